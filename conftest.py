@@ -1,0 +1,57 @@
+"""Fixtures for every test folder."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from careradar_tools.broker import LoopbackBroker, find_mosquitto
+from careradar_tools.subscriber import Subscriber
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+def missing(what):
+    """CI must have everything; elsewhere a test without its means is skipped, and says why."""
+    if os.environ.get("CI"):
+        pytest.fail(what)
+    pytest.skip(what)
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public recordings."""
+    folder = os.environ.get("CARERADAR_DATA")
+    if not folder or not Path(folder).is_dir():
+        missing("set CARERADAR_DATA to the folder of public recordings")
+    return Path(folder).resolve()
+
+
+@pytest.fixture
+def broker():
+    """Real Mosquitto on a free loopback port."""
+    if find_mosquitto() is None:
+        missing("Mosquitto is not installed")
+    with LoopbackBroker() as running:
+        yield running
+
+
+@pytest.fixture
+def subscriber(broker):
+    with Subscriber(broker.port) as listening:
+        yield listening
+
+
+@pytest.fixture(scope="session")
+def careradar():
+    """Run the command line as a user does, and return the finished process."""
+
+    def run(*arguments, **options):
+        command = [sys.executable, "-m", "careradar_tools", *map(str, arguments)]
+        return subprocess.run(command, capture_output=True, text=True, check=False, **options)
+
+    return run

@@ -1,0 +1,1 @@
+"""The companion board's firmware. The same source runs on MicroPython and on CPython."""

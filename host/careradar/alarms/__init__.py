@@ -1,0 +1,1 @@
+"""Alarm conditions and the life cycle of an alarm."""

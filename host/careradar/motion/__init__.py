@@ -1,0 +1,1 @@
+"""People, falls, activity and gait, from point clouds."""

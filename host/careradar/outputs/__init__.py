@@ -1,0 +1,1 @@
+"""Where records go: MQTT, the history and the web page."""

@@ -1,0 +1,1 @@
+"""Where frames come from: a board, a radar on USB, or a file."""

@@ -1,0 +1,52 @@
+"""Frames from rows of numbers: the common end of point tables and chest tables."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from careradar.frames import NO_POINTS, Complexes, Fault, Floats, Frame, Gate, Sensor
+
+# A chest table that skips this long was not measuring.
+_CHEST_GAP_S = 0.5
+_BLIND_FRAME_S = 0.25
+_MISSING = Fault("missing_data", "The recording has no chest signal here.")
+
+
+def point_frames(clouds: Iterable[tuple[float, Floats]], frame_rate_hz: float) -> Iterator[Frame]:
+    """Frames from (time, points) pairs. Tables leave out empty frames, so they are put back."""
+    sensor = Sensor(frame_rate_hz, has_chests=False)
+    period_s = 1 / frame_rate_hz
+    previous_s: float | None = None
+    for t_s, points in clouds:
+        while previous_s is not None and t_s - previous_s > 1.75 * period_s:
+            previous_s += period_s
+            yield Frame(previous_s, sensor, points=NO_POINTS)
+        yield Frame(t_s, sensor, points=points)
+        previous_s = t_s
+
+
+def chest_frames(
+    samples: Iterable[tuple[float, Floats | Complexes]], rate_hz: float, carrier_ghz: float = 60.0
+) -> Iterator[Frame]:
+    """Frames from (time, channels) pairs: real channels are millimetres, complex ones I/Q."""
+    sensor = Sensor(rate_hz, carrier_ghz, has_points=False)
+    previous_s: float | None = None
+    interrupted = False
+    for t_s, channels in samples:
+        while previous_s is not None and t_s - previous_s > _CHEST_GAP_S:
+            previous_s += _BLIND_FRAME_S
+            interrupted = True
+            yield Frame(previous_s, sensor, fault=_MISSING)
+        previous_s = t_s
+
+        if not np.isfinite(channels).any():
+            interrupted = True
+            yield Frame(t_s, sensor, fault=_MISSING)
+            continue
+
+        if channels.dtype.kind == "c":
+            gate = Gate(1, None, None, iq=channels.astype(complex), rebased=interrupted)
+        else:
+            gate = Gate(1, None, channels.real, rebased=interrupted)
+        interrupted = False
+        yield Frame(t_s, sensor, gates=(gate,))

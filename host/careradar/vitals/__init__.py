@@ -1,0 +1,1 @@
+"""Breathing, heart rate and breathing events, from gated chest movement."""

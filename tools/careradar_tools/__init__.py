@@ -1,0 +1,1 @@
+"""The command line, technician tools, simulator, evaluation and training."""

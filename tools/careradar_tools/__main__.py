@@ -1,0 +1,3 @@
+from careradar_tools.cli import main
+
+main()
