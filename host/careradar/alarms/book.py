@@ -1,0 +1,164 @@
+"""The life cycle of alarms: raising, latching, acknowledging, reminding and clearing."""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Any
+
+from careradar.alarms.records import PRIORITIES, Alarm, Priority
+from careradar.alarms.settings import AlarmSettings
+
+# A cause that nothing has confirmed for this long is no longer known to be there.
+_UNCONFIRMED_S = 5.0
+
+
+@dataclass(slots=True)
+class _Entry:
+    alarm: Alarm
+    confirmed_s: float
+    waiting_since_s: float
+    announced_s: float
+
+
+class AlarmBook:
+    """The open alarms. Changes collect until `take_changes`; `advance` moves the clock."""
+
+    def __init__(self, settings: AlarmSettings) -> None:
+        self.id_prefix = ""
+        self.now_s = 0.0
+        self.raised: Counter[str] = Counter()
+        self._settings = settings
+        self._entries: dict[str, _Entry] = {}
+        self._changes: list[Alarm] = []
+
+    def open_alarms(self) -> list[Alarm]:
+        """Most urgent first."""
+        alarms = [entry.alarm for entry in self._entries.values()]
+        return sorted(alarms, key=lambda a: (a.acknowledged, -PRIORITIES.index(a.priority)))
+
+    def get(self, alarm_id: str | None) -> Alarm | None:
+        entry = self._entries.get(alarm_id or "")
+        return entry.alarm if entry else None
+
+    def take_changes(self) -> list[Alarm]:
+        changes, self._changes = self._changes, []
+        return changes
+
+    def advance(self, t_s: float) -> None:
+        self.now_s = t_s
+        for entry in self._entries.values():
+            watched = entry.alarm.active and entry.alarm.kind != "technical"
+            if watched and t_s - entry.confirmed_s > _UNCONFIRMED_S:
+                self.update(entry.alarm.id, active=None)
+
+    # What the unit observes
+
+    def raise_alarm(self, kind: str, priority: Priority, reason: str, **details: Any) -> str:
+        self.raised[kind] += 1
+        alarm = Alarm(
+            t_s=self.now_s,
+            id=f"{self.id_prefix}{kind}-{self.raised[kind]}",
+            kind=kind,
+            state="raised",
+            priority=priority,
+            reason=reason,
+            **{"start_s": self.now_s, **details},
+        )
+        self._enter(alarm)
+        self._changes.append(alarm)
+        return alarm.id
+
+    def raise_test(self) -> str:
+        reason = "This is a test. Nobody needs help."
+        return self.raise_alarm("test", "high", reason, active=False, test=True)
+
+    def restore(self, alarm: Alarm) -> None:
+        """Take over an alarm from before a restart. Its cause is unknown until seen again."""
+        watched = alarm.active and alarm.kind != "technical"
+        self._enter(replace(alarm, start_s=None))
+        if watched:
+            self.update(alarm.id, active=None)
+
+    def adopt(self, kinds: Collection[str]) -> str | None:
+        """An alarm that lost sight of its cause and still rings, for a cause just found again.
+
+        An acknowledged one is never adopted: it would silence what may be a new emergency.
+        """
+        for alarm in self.open_alarms():
+            if alarm.kind in kinds and alarm.active is None and not alarm.acknowledged:
+                return alarm.id
+        return None
+
+    def confirm(self, alarm_id: str, **details: Any) -> None:
+        """The cause is still there."""
+        self._entries[alarm_id].confirmed_s = self.now_s
+        self.update(alarm_id, active=True, **details)
+
+    def update(self, alarm_id: str, **details: Any) -> None:
+        alarm = self._entries[alarm_id].alarm
+        if any(getattr(alarm, name) != value for name, value in details.items()):
+            self._change(alarm_id, "updated", **details)
+
+    def escalate(self, alarm_id: str, reason: str, **details: Any) -> None:
+        """The cause got worse, so an earlier acknowledgement no longer counts."""
+        entry = self._entries[alarm_id]
+        entry.announced_s = self.now_s
+        if entry.alarm.acknowledged:
+            entry.waiting_since_s = self.now_s
+        worse = {"state": "escalated", "priority": "high", "acknowledged": False}
+        self._change(alarm_id, "escalated", reason=reason, **worse, **details)
+
+    def end(self, alarm_id: str | None) -> None:
+        """The cause was seen to end."""
+        alarm = self.get(alarm_id)
+        if alarm and alarm.latched:
+            self.update(alarm.id, active=False)
+        elif alarm:
+            self._clear(alarm.id, active=False)
+
+    # What people do
+
+    def acknowledge(self, alarm_id: str) -> None:
+        alarm = self._entries[alarm_id].alarm
+        if not alarm.acknowledged:
+            self._change(alarm_id, "acknowledged", state="acknowledged", acknowledged=True)
+        if alarm.active is False and not alarm.latched:
+            self._clear(alarm_id)
+
+    def reset(self, alarm_id: str) -> None:
+        """Clear an alarm. While its cause is seen, it is quieted and clears when that ends."""
+        alarm = self._entries[alarm_id].alarm
+        if not alarm.active:
+            self._clear(alarm_id, acknowledged=True)
+        elif alarm.latched or not alarm.acknowledged:
+            self._change(alarm_id, "reset", state="acknowledged", acknowledged=True, latched=False)
+
+    def insist(self, *, remind: bool = True) -> None:
+        """Repeat and escalate what nobody has answered. Only a live unit can expect an answer."""
+        for alarm_id, entry in self._entries.items():
+            if entry.alarm.acknowledged or entry.alarm.priority == "low":
+                continue
+            overdue = self.now_s - entry.waiting_since_s >= self._settings.escalate_s
+            if overdue and not entry.alarm.unanswered:
+                entry.announced_s = self.now_s
+                self._change(
+                    alarm_id, "unanswered", state="escalated", priority="high", unanswered=True
+                )
+            elif remind and self.now_s - entry.announced_s >= self._settings.remind_s:
+                entry.announced_s = self.now_s
+                self._change(alarm_id, "reminder")
+
+    def _enter(self, alarm: Alarm) -> None:
+        self._entries[alarm.id] = _Entry(alarm, self.now_s, self.now_s, self.now_s)
+
+    def _clear(self, alarm_id: str, **details: Any) -> None:
+        self._change(alarm_id, "cleared", state="cleared", latched=False, **details)
+        del self._entries[alarm_id]
+
+    def _change(self, alarm_id: str, change: str, **details: Any) -> None:
+        entry = self._entries[alarm_id]
+        revision = entry.alarm.revision + 1
+        entry.alarm = replace(
+            entry.alarm, t_s=self.now_s, change=change, revision=revision, **details
+        )
+        self._changes.append(entry.alarm)

@@ -1,0 +1,114 @@
+"""Whether the unit can see, and the technical alarm when it cannot."""
+
+from collections import deque
+
+from careradar.alarms.book import AlarmBook
+from careradar.frames import Fault, Frame
+
+# Points and chests come in separate packets, so either may be absent from a few frames.
+_ABSENT_S = 1.5
+_REMEMBERED_GAPS = 1000
+_FALL_NOTE = " A fall was suspected just before, and the person was not seen to get up."
+
+_NO_FRAMES = Fault("missing_data", "No measurements arrived.")
+_NO_POINTS = Fault("no_points", "The radar sends no points, so falls cannot be seen.")
+_NO_CHESTS = Fault("no_chests", "The radar sends no chest signal, so breathing cannot be seen.")
+
+
+class Sense:
+    """One way of seeing, by points or by chests, and the times when it was lost."""
+
+    def __init__(self, absent: Fault) -> None:
+        self.fault: Fault | None = None
+        self._absent = absent
+        self._now_s = 0.0
+        self._measured_s: float | None = None
+        self._gaps: deque[list[float]] = deque(maxlen=_REMEMBERED_GAPS)
+
+    def update(self, t_s: float, measured: bool, fault: Fault | None) -> None:
+        previous_s, self._now_s = self._now_s, t_s
+        if self._measured_s is None:
+            previous_s = self._measured_s = t_s
+        if measured and fault is None:
+            self._measured_s = t_s
+        elif fault is None and (self.fault or t_s - self._measured_s > _ABSENT_S):
+            fault = self._absent
+
+        if fault and self.fault:
+            self._gaps[-1][1] = t_s
+        elif fault:
+            self._gaps.append([previous_s, t_s])
+        self.fault = fault
+
+    def seen_since(self, start_s: float) -> float:
+        """Seconds of sight since then. Time spent blind counts towards no alarm."""
+        seen_s = self._now_s - start_s
+        for gap_start_s, gap_end_s in reversed(self._gaps):
+            if gap_end_s <= start_s:
+                break
+            seen_s -= gap_end_s - max(gap_start_s, start_s)
+        return seen_s
+
+    def lost_since(self, start_s: float) -> bool:
+        return bool(self._gaps) and self._gaps[-1][1] > start_s
+
+
+class Sight:
+    def __init__(self, book: AlarmBook, blind_s: float) -> None:
+        self.points = Sense(_NO_POINTS)
+        self.chests = Sense(_NO_CHESTS)
+        self.fault: Fault | None = None
+        self.alarm_id: str | None = None
+        self._book = book
+        self._limit_s = blind_s
+        self._now_s: float | None = None
+        self._latest_fault = _NO_FRAMES
+        self._onset_s = 0.0
+        # Fills while blind and drains while seeing, so that a flickering signal alarms too.
+        self._debt_s = 0.0
+        self._overdue = False
+        self._fall_announced = False
+
+    def update(self, frame: Frame) -> None:
+        step_s = 0.0 if self._now_s is None else frame.t_s - self._now_s
+        self._now_s = frame.t_s
+        fault = frame.fault or (_NO_FRAMES if step_s > _ABSENT_S else None)
+        sensor = frame.sensor
+        self.points.update(frame.t_s, frame.points is not None or not sensor.has_points, fault)
+        self.chests.update(frame.t_s, frame.gates is not None or not sensor.has_chests, fault)
+        self.fault = self.points.fault or self.chests.fault
+
+        if self.fault:
+            if not self._debt_s:
+                self._onset_s = frame.t_s - step_s
+            self._latest_fault = self.fault
+            self._debt_s = min(self._debt_s + step_s, self._limit_s)
+            self._overdue |= self._debt_s >= self._limit_s
+        elif self._debt_s:
+            self._debt_s = max(self._debt_s - step_s, 0.0)
+
+    def restore(self, alarm_id: str) -> None:
+        """Keep an alarm from before a restart until sight has proved itself."""
+        self.alarm_id = alarm_id
+        self._debt_s = self._limit_s
+
+    def judge(self, fall_suspected: bool) -> None:
+        overdue, self._overdue = self._overdue, False
+        if self.alarm_id is None and overdue:
+            self._raise(fall_suspected)
+        elif self.alarm_id and not self._debt_s:
+            self._book.end(self.alarm_id)
+            self.alarm_id = None
+        elif self.alarm_id and overdue and fall_suspected and not self._fall_announced:
+            self._fall_announced = True
+            self._book.escalate(self.alarm_id, self._latest_fault.reason + _FALL_NOTE)
+
+    def _raise(self, fall_suspected: bool) -> None:
+        self._fall_announced = fall_suspected
+        self.alarm_id = self._book.raise_alarm(
+            "technical",
+            "high" if fall_suspected else "medium",
+            self._latest_fault.reason + (_FALL_NOTE if fall_suspected else ""),
+            code=self._latest_fault.code,
+            start_s=self._onset_s,
+        )

@@ -1,0 +1,32 @@
+"""Records as MQTT and the store carry them: the same fields, plus wall-clock times."""
+
+import json
+from datetime import UTC, datetime
+from typing import Any
+
+from careradar.records import Record
+
+Message = dict[str, Any]
+
+
+def to_message(record: Record, unit: str, epoch_s: float) -> Message:
+    """`epoch_s` is the wall-clock time of the record's `t_s`."""
+    message = {**record.to_dict(), "unit": unit, "time": format_time(epoch_s)}
+    if "start_s" in message:
+        start_s = message["start_s"]
+        known = start_s is not None
+        message["start_time"] = format_time(epoch_s + start_s - record.t_s) if known else None
+    return message
+
+
+def format_time(epoch_s: float) -> str:
+    moment = datetime.fromtimestamp(epoch_s, UTC)
+    return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def parse_time(text: str) -> float:
+    return datetime.fromisoformat(text).timestamp()
+
+
+def encode(value: Any) -> str:
+    return json.dumps(value, allow_nan=False, separators=(",", ":"))

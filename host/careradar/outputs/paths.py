@@ -1,0 +1,15 @@
+"""File names in settings."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import AfterValidator, ValidationInfo
+
+
+def _beside_settings(path: Path, info: ValidationInfo) -> Path:
+    folder: Path = info.context["folder"] if info.context else Path()
+    return folder / path.expanduser()
+
+
+SettingsPath = Annotated[Path, AfterValidator(_beside_settings)]
+"""A relative path starts at the folder of the settings file, wherever the unit was started."""
