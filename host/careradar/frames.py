@@ -55,6 +55,8 @@ class Gate:
     """Bit n is set when the step of channel n into this sample may be wrong by whole turns."""
     rebased: bool = False
     """The gate moved to another bin or lost frames: the step into this sample is not motion."""
+    unfitted: int = 0
+    """Bit n is set until channel n's static offset is known; till then its scale may be wrong."""
 
 
 @dataclass(frozen=True, slots=True)

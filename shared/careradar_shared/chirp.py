@@ -122,6 +122,10 @@ class ChirpProfile:
         port = self.last("configDataPort")
         self.data_baud = int(port.numbers(1)[0]) if port else DEFAULT_DATA_BAUD
 
+    def text(self) -> str:
+        """The commands alone, one a line."""
+        return "\n".join(command.text for command in self.commands)
+
     def all(self, name: str) -> list[Command]:
         return [command for command in self.commands if command.name == name]
 
@@ -149,6 +153,9 @@ class ChirpProfile:
         return self._first_sending(3)
 
     def _first_sending(self, output: int) -> Subframe | None:
+        # The older Vital Signs lab has a shorter command of the same name, with other meanings.
+        if any(len(command.words) < 6 for command in self.all("guiMonitor")):
+            return None
         for subframe in self.subframes:
             outputs = self.setting("guiMonitor", subframe.index, 6)
             if outputs and outputs[output]:

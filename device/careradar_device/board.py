@@ -1,0 +1,114 @@
+"""Runs the firmware on an RP2040 or RP2350: the only module that touches hardware."""
+
+import binascii
+import select
+import sys
+import time
+
+import machine
+
+from careradar_device import settings
+from careradar_device.firmware import Firmware
+from careradar_shared import profiles
+from careradar_shared.chirp import true_baud
+from careradar_shared.viper import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from typing import Any
+
+# Typeshed describes CPython's versions of these, which lack MicroPython's extras.
+_time: "Any" = time
+_sys: "Any" = sys
+
+_DATA_BUFFER_BYTES = 16 * 1024  # a fifth of a second of the fullest stream
+_WATCHDOG_MS = 8000  # the RP2040 allows 8388
+
+
+class _Uart:
+    def __init__(self, number: int, tx_pin: int, rx_pin: int, buffer_bytes: int) -> None:
+        self._uart = machine.UART(
+            number,
+            tx=machine.Pin(tx_pin),
+            rx=machine.Pin(rx_pin),
+            rxbuf=buffer_bytes,
+            timeout=0,
+            timeout_char=0,
+        )
+        self.write = self._uart.write
+
+    def set_baud(self, baud: int) -> None:
+        self._uart.init(baudrate=true_baud(baud))
+
+    def readinto(self, buffer: bytearray) -> int | None:
+        # Asking for more than has arrived would wait for it, a character time at least.
+        count = min(self._uart.any(), len(buffer))
+        return self._uart.readinto(buffer, count) if count else None
+
+
+class _Usb:
+    """The REPL's own serial port. Ctrl-C stays enabled, so that mpremote can break in."""
+
+    def __init__(self) -> None:
+        self._input, self._output = _sys.stdin.buffer, _sys.stdout.buffer
+        self._readable: Any = select.poll()
+        self._readable.register(self._input, select.POLLIN)
+        self._writable: Any = select.poll()
+        self._writable.register(self._output, select.POLLOUT)
+        self._byte = bytearray(1)
+
+    def readinto(self, buffer: bytearray) -> int:
+        # A read waits until its buffer is full, so only one byte at a time is safe.
+        count = 0
+        while count < len(buffer) and _is_ready(self._readable):
+            if not self._input.readinto(self._byte):
+                break
+            buffer[count] = self._byte[0]
+            count += 1
+        return count
+
+    def send(self, buffer: bytes | bytearray, count: int) -> bool:
+        # Writing to a host that has stopped reading would block for half a second.
+        return _is_ready(self._writable) and self._output.write(buffer, count) == count
+
+
+def _is_ready(poller: "Any") -> bool:
+    for _ in poller.ipoll(0):
+        return True
+    return False
+
+
+class _ResetLine:
+    def __init__(self, pin: int) -> None:
+        # Open drain: the radar board has its own pull-up and its own reset button.
+        self._pin = machine.Pin(pin, machine.Pin.OPEN_DRAIN, value=1)
+
+    def hold(self, held: bool) -> None:
+        self._pin.value(0 if held else 1)
+
+
+def build(unit: settings.Settings) -> Firmware:
+    pins = unit.pins
+    return Firmware(
+        cli=_Uart(0, pins["cli_tx"], pins["cli_rx"], 1024),
+        data=_Uart(1, pins["data_tx"], pins["data_rx"], _DATA_BUFFER_BYTES),
+        host=_Usb(),
+        reset_line=_ResetLine(pins["nreset"]),
+        clock=_time,
+        identity={
+            "board": _sys.implementation._machine,
+            "serial": binascii.hexlify(machine.unique_id()).decode(),
+            "unit_id": unit.unit_id,
+        },
+        profile_text=profiles.read(unit.profile),
+        model=unit.model,
+    )
+
+
+def run() -> None:
+    """Returns only by an exception. The watchdog then restarts the board."""
+    firmware = build(settings.load())
+    watchdog = machine.WDT(timeout=_WATCHDOG_MS)
+    while True:
+        watchdog.feed()
+        if not firmware.step():
+            _time.sleep_ms(1)

@@ -1,0 +1,193 @@
+"""The main loop's body: radar bytes in, link messages out, and commands from the host."""
+
+import gc
+import json
+import sys
+
+from careradar_device import radar, sensing
+from careradar_shared import __version__, link
+from careradar_shared.antennas import MODELS
+from careradar_shared.chirp import ChirpProfile
+from careradar_shared.ti_packets import CHUNK_BYTES, TLV_STATISTICS, PacketParser, read_count
+from careradar_shared.viper import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from typing import Any
+
+    from careradar_device.ports import Clock, HostPort, ResetLine, Uart
+
+# The chip's most, 500 points with side information, is 10 kB; the time budget allows far fewer.
+MAX_PACKET_BYTES = 12 * 1024
+MAX_POINTS = 200
+
+_STATUS_MS = 1000
+_CHUNKS_PER_STEP = 8
+
+
+class Firmware:
+    def __init__(
+        self,
+        *,
+        cli: "Uart",
+        data: "Uart",
+        host: "HostPort",
+        reset_line: "ResetLine | None",
+        clock: "Clock",
+        identity: dict[str, str],
+        profile_text: str,
+        model: str,
+    ) -> None:
+        self._cli = cli
+        self._data = data
+        self._host = host
+        self._reset_line = reset_line
+        self._clock = clock
+        self._identity = identity
+
+        self._chunk = bytearray(CHUNK_BYTES)
+        self._parser = PacketParser(MAX_PACKET_BYTES)
+        self._encoder = link.Encoder(sensing.payload_bytes(MAX_POINTS))
+        self._decoder = link.Decoder(self._encoder.max_payload_bytes)
+
+        self._unsent = 0
+        self._refused_command: str | None = None
+        self._frame_margin_us: int | None = None
+        self._uptime_s = self._uptime_ms = self._busy_ms = 0
+        self.host_heard_ms = self._status_ms = clock.ticks_ms()
+        self._configure(profile_text, model)
+
+    def step(self) -> bool:
+        """Do whatever is due. Returns False if nothing had arrived, so the caller may idle."""
+        started_ms = self._clock.ticks_ms()
+        busy = self._read_radar()
+        self._poll_radar()
+
+        count = self._host.readinto(self._chunk)
+        if count:
+            for kind, payload in self._decoder.feed(bytes(self._chunk[:count])):
+                self._obey(kind, payload)
+
+        now_ms = self._clock.ticks_ms()
+        self._busy_ms += self._clock.ticks_diff(now_ms, started_ms)
+        if self._clock.ticks_diff(now_ms, self._status_ms) >= _STATUS_MS:
+            self._send_status()
+        return busy or bool(count)
+
+    def _read_radar(self) -> bool:
+        parser = self._parser
+        for index in range(_CHUNKS_PER_STEP):
+            count = self._data.readinto(self._chunk)
+            if not count:
+                return index > 0
+            parser.feed(self._chunk, count)
+            while parser.next_packet():
+                if self.radar.state == radar.STREAMING:
+                    self._take_packet()
+        return True
+
+    def _take_packet(self) -> None:
+        parser = self._parser
+        frames = self.sensing.frames
+        self.sensing.take(parser)
+        self.sensing.tend(parser)
+        if self.sensing.frames != frames:
+            self.radar.note_frame()
+
+        statistics_at = parser.tlv_at(TLV_STATISTICS)
+        if statistics_at >= 0:
+            self._frame_margin_us = read_count(parser.buffer, statistics_at + 8)
+
+    def _poll_radar(self) -> None:
+        state, fault = self.radar.state, self.radar.fault
+        if state == radar.STREAMING and self.sensing.is_frozen():
+            self.radar.restart("frozen_map", "The radar keeps sending the same range map.")
+        self.radar.poll()
+        if self.radar.state != state and self.radar.state == radar.STREAMING:
+            self.sensing.resume()
+        if self.radar.fault is not fault:
+            self._send_status()
+
+    def _configure(self, profile_text: str, model: str) -> None:
+        profile = ChirpProfile(profile_text)
+        if model not in MODELS:
+            raise ValueError(f"there is no radar model '{model}'")
+        self._profile_text = profile.text()
+        self._model = model
+        self.sensing = sensing.Sensing(profile, self._encoder, self._send, MAX_POINTS)
+        self.radar = radar.Radar(
+            self._cli, self._data, self._reset_line, self._clock, profile, model
+        )
+        self._send_hello()
+
+    def _obey(self, kind: int, payload: bytes) -> None:
+        self.host_heard_ms = self._clock.ticks_ms()
+        if kind == link.SEND_HELLO:
+            self._send_hello()
+            self._send_status()
+        elif kind == link.RESET_RADAR:
+            self.radar.restart("radar_restarting", "The radar is restarting, as the host asked.")
+        elif kind == link.CONFIGURE:
+            try:
+                wanted = json.loads(payload)
+                self._configure(wanted["profile"], wanted["model"])
+                self._refused_command = None
+            except (ValueError, KeyError, TypeError, AttributeError) as error:
+                self._refused_command = f"The board refused the profile: {error}"
+
+    def _send(self, wire: bytes | bytearray, count: int) -> None:
+        if not self._host.send(wire, count):
+            self._unsent = (self._unsent + 1) & 0xFFFFFF
+
+    def _send_json(self, kind: int, fields: "dict[str, Any]") -> None:
+        wire = self._encoder.encode(kind, json.dumps(fields).encode())
+        self._send(wire, len(wire))
+
+    def _send_hello(self) -> None:
+        version = ".".join(str(part) for part in sys.implementation.version[:3])
+        hello = {
+            "firmware": __version__,
+            "runtime": f"{sys.implementation.name} {version}",
+            "model": self._model,
+            "profile": self._profile_text,
+        }
+        hello.update(self._identity)
+        self._send_json(link.HELLO, hello)
+
+    def _send_status(self) -> None:
+        now_ms = self._clock.ticks_ms()
+        elapsed_ms = self._clock.ticks_diff(now_ms, self._status_ms)
+        whole_s, self._uptime_ms = divmod(self._uptime_ms + elapsed_ms, 1000)
+        self._uptime_s += whole_s
+        load_percent = 100 * self._busy_ms // elapsed_ms if elapsed_ms >= _STATUS_MS else None
+        self._status_ms, self._busy_ms = now_ms, 0
+
+        heap_free_bytes = None
+        if hasattr(gc, "mem_free"):
+            # Collecting now, a little and often, keeps the pauses short and the figure true.
+            gc.collect()
+            heap_free_bytes = gc.mem_free()
+
+        fault = self.radar.fault
+        self._send_json(
+            link.STATUS,
+            {
+                "uptime_s": self._uptime_s,
+                "load_percent": load_percent,
+                "heap_free_bytes": heap_free_bytes,
+                "radar_state": self.radar.state,
+                "radar_banner": self.radar.banner,
+                "radar_resets": self.radar.resets,
+                "fault_code": fault[0] if fault else None,
+                "fault_reason": fault[1] if fault else None,
+                "refused_command": self._refused_command,
+                "frame_margin_us": self._frame_margin_us,
+                "frames": self.sensing.frames,
+                "dropped_packets": self._parser.dropped_packets,
+                "dropped_bytes": self._parser.dropped_bytes,
+                "repeated_packets": self.sensing.repeated_packets,
+                "unusable_maps": self.sensing.unusable_maps,
+                "dropped_points": self.sensing.dropped_points,
+                "unsent_messages": self._unsent,
+                "damaged_commands": self._decoder.damaged,
+            },
+        )
