@@ -1,0 +1,38 @@
+# Every target installs what it needs into .venv.
+
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist worksteal
+
+.PHONY: demo test test-slow lint evaluate system-packages
+
+demo: $(VENV)/.simulator
+	$(BIN)/careradar demo
+
+test: $(VENV)/.dev system-packages
+	$(PYTEST)
+
+test-slow: $(VENV)/.dev system-packages
+	$(PYTEST) -m slow --timeout 3600
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+evaluate: $(VENV)/.dev
+	$(BIN)/careradar evaluate --out docs/accuracy
+
+system-packages:
+	@sh scripts/install-system-packages
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "careradar needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+# .venv/.NAME records that the extra NAME is installed.
+$(VENV)/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	@touch $@
