@@ -1,0 +1,1 @@
+"""Point tables and chest tables, as people, loggers and spreadsheets save them."""

@@ -1,0 +1,48 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    files: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FILE...",
+            help="Recordings, TI UART captures, point tables or chest tables; gzipped or not.",
+        ),
+    ],
+    as_json: Annotated[bool, typer.Option("--json", help="One JSON record a line.")] = False,
+    fps: Annotated[
+        float | None, typer.Option(metavar="HZ", help="Frame rate; frame / fps becomes the clock.")
+    ] = None,
+    radar_cfg: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The .cfg file a capture was made with.")
+    ] = None,
+    carrier_ghz: Annotated[
+        float, typer.Option(metavar="GHZ", help="Carrier of a chest table's phase or I/Q.")
+    ] = 60.0,
+    mount_height: Annotated[
+        float | None, typer.Option(metavar="M", help="Height of the radar above the floor.")
+    ] = None,
+    mount_tilt: Annotated[
+        float | None, typer.Option(metavar="DEG", help="How far the radar points down.")
+    ] = None,
+    mqtt: Annotated[
+        str | None, typer.Option(metavar="URL", help="Also publish to this broker.")
+    ] = None,
+) -> None:
+    """Find vital signs, falls, walks and alarms in recordings, each from a fresh state.
+
+    Example: careradar analyze points.csv --mount-height 2 --mount-tilt 15
+    """
+    from careradar.analysis import Analyzer, given_mount
+    from careradar.sources.files import read_profile
+    from careradar.sources.reading import ReadOptions
+    from careradar_tools.console import warn
+    from careradar_tools.reports.batch import analyze_files
+
+    profile = read_profile(radar_cfg) if radar_cfg else None
+    options = ReadOptions(fps=fps, profile=profile, carrier_ghz=carrier_ghz, warn=warn)
+    analyzer = Analyzer(options, mount=given_mount(mount_height, mount_tilt))
+    analyze_files(files, analyzer, as_json=as_json, broker=mqtt)

@@ -1,0 +1,110 @@
+"""The readable form of what `analyze` finds in one file."""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+_RATES = (("breathing_per_min", "breathing", "/min"), ("heart_bpm", "heart rate", " bpm"))
+_BREATHING_EVENTS = {"pause": "breathing pause", "shallow": "shallow breathing"}
+_COUNTED = {"fall": "suspected fall", "breathing_event": "breathing event", "walk": "walk"}
+
+
+class Findings:
+    """Gives a line for each event as it comes, and sums up the rest at the end."""
+
+    def __init__(self) -> None:
+        self._counts: Counter[str] = Counter()
+        self._states: Counter[str] = Counter()
+        self._rates: dict[tuple[int, str], Counter[float]] = defaultdict(Counter)
+        self._rest_s: Counter[int] = Counter()
+        self._alarm_states: dict[str, str] = {}
+        self._most_people = 0
+
+    def lines_for(self, record: dict[str, Any]) -> list[str]:
+        self._counts[record["type"]] += 1
+        event = None
+        match record["type"]:
+            case "summary":
+                return [f"  {label:<15}{text}" for label, text in self._totals(record)]
+            case "vitals":
+                self._add_vitals(record)
+            case "presence":
+                self._most_people = max(self._most_people, record["people"] or 0)
+            case "alarm" if self._alarm_states.get(record["id"]) != record["state"]:
+                self._alarm_states[record["id"]] = record["state"]
+                event = "ALARM {kind} {state} ({priority}): {reason}".format(**record)
+            case "fall":
+                event = f"suspected fall, which began at {clock(record['start_s'])}"
+            case "breathing_event":
+                kind = _BREATHING_EVENTS.get(record["kind"], record["kind"])
+                event = f"{kind} of {record['duration_s']:.0f} s, from {clock(record['start_s'])}"
+            case "walk":
+                event = _describe_walk(record)
+        return [f"  {clock(record['t_s']):>12}   {event}"] if event else []
+
+    def _add_vitals(self, record: dict[str, Any]) -> None:
+        self._rest_s[record["person"]] += 1
+        self._states[record["state"]] += 1
+        for field, _, _ in _RATES:
+            if record[field] is not None:
+                self._rates[record["person"], field][round(record[field], 1)] += 1
+
+    def _totals(self, summary: dict[str, Any]) -> list[tuple[str, str]]:
+        length = f"{clock(summary['duration_s'])}, {counted(summary['frames'], 'frame')}"
+        if summary["blind_s"]:
+            length += f"; could not see for {clock(summary['blind_s'])}"
+        people = f"at most {self._most_people}" if self._most_people else "none seen"
+        found = [counted(self._counts[kind], noun) for kind, noun in _COUNTED.items()]
+        still_open = sum(state != "cleared" for state in self._alarm_states.values())
+        alarms = f"{len(self._alarm_states)}, {still_open} open at the end"
+        return [
+            ("Length", length),
+            ("People", people),
+            *self._vitals(),
+            ("Found", ", ".join(found)),
+            ("Alarms", alarms if self._alarm_states else "none"),
+        ]
+
+    def _vitals(self) -> list[tuple[str, str]]:
+        measured = [person for person in self._rest_s if any(p == person for p, _ in self._rates)]
+        if not measured:
+            reasons = [state.replace("_", " ") for state, _ in self._states.most_common(1)]
+            return [("Vitals", "not measured" + "".join(f" ({why})" for why in reasons))]
+        return [
+            (name.capitalize(), self._describe_rate(person, field, unit, len(measured) > 1))
+            for person in measured
+            for field, name, unit in _RATES
+        ]
+
+    def _describe_rate(self, person: int, field: str, unit: str, name_person: bool) -> str:
+        who = f"person {person}: " if name_person else ""
+        seconds = self._rates.get((person, field))
+        if not seconds:
+            return f"{who}not measured"
+        values = sorted(seconds.elements())
+        return (
+            f"{who}median {values[len(values) // 2]:.1f}{unit} "
+            f"({values[0]:.1f} to {values[-1]:.1f}), "
+            f"known for {len(values)} of {self._rest_s[person]} s at rest"
+        )
+
+
+def clock(t_s: float) -> str:
+    """0:07.5, 12:00.0 or 1:02:03.0."""
+    minutes, tenths = divmod(max(0, round(10 * t_s)), 600)
+    hours, minutes = divmod(minutes, 60)
+    return (f"{hours}:{minutes:02}" if hours else str(minutes)) + f":{tenths / 10:04.1f}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def _describe_walk(walk: dict[str, Any]) -> str:
+    forms = {
+        "distance_m": "{:.1f} m",
+        "speed_mps": "{:.2f} m/s",
+        "steps": "{} steps",
+        "cadence_spm": "{:.0f} steps/min",
+    }
+    known = [form.format(walk[field]) for field, form in forms.items() if walk[field] is not None]
+    return f"walk from {clock(walk['start_s'])}: {', '.join(known)}"
