@@ -1,0 +1,58 @@
+"""What the motion stage reports."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from careradar.records import Record
+
+
+@dataclass(frozen=True, kw_only=True)
+class Presence(Record):
+    type: ClassVar[str] = "presence"
+
+    people: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Activity(Record):
+    type: ClassVar[str] = "activity"
+
+    person: int
+    activity: str
+    """`lying`, `sitting`, `standing`, `moving_in_place`, `walking`, `other`; `empty` once gone."""
+    zone: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fall(Record):
+    """A suspected fall. The alarm follows if the person stays down."""
+
+    type: ClassVar[str] = "fall"
+
+    start_s: float
+    person: int
+    x_m: float
+    y_m: float
+    zone: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Walk(Record):
+    """One bout of walking. Step figures are None where they would be unreliable."""
+
+    type: ClassVar[str] = "walk"
+
+    person: int
+    start_s: float
+    duration_s: float
+    distance_m: float
+    speed_mps: float
+    """Over the steady part, without starting, stopping and turning."""
+    steps: int | None = None
+    cadence_spm: float | None = None
+    step_time_s: float | None = None
+    step_length_m: float | None = None
+    stride_time_s: float | None = None
+    stride_length_m: float | None = None
+    step_time_sd_s: float | None = None
+    step_length_sd_m: float | None = None
