@@ -1,6 +1,7 @@
 """Fixtures for every test folder."""
 
 import os
+import struct
 import subprocess
 import sys
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from careradar_tools.bench.interpreter import find_micropython
 from careradar_tools.broker import LoopbackBroker, find_mosquitto
 from careradar_tools.subscriber import Subscriber
 
@@ -55,3 +57,27 @@ def careradar():
         return subprocess.run(command, capture_output=True, text=True, check=False, **options)
 
     return run
+
+
+@pytest.fixture(scope="session")
+def micropython():
+    """The path of a real MicroPython that can run viper code."""
+    found = find_micropython()
+    if found is None:
+        missing("there is no MicroPython with viper for this machine")
+    return found[0]
+
+
+@pytest.fixture(scope="session")
+def ti_packet():
+    """Builds a packet from (type, payload) pairs, sharing no code with the parser or emulator."""
+
+    def build(frame_number, tlvs, subframe=0, detections=1):
+        body = b"".join(struct.pack("<II", kind, len(data)) + data for kind, data in tlvs)
+        padding = -(40 + len(body)) % 32
+        length = 40 + len(body) + padding
+        fields = (0x03050004, length, 0xA6843, frame_number, 0, detections, len(tlvs), subframe)
+        header = bytes.fromhex("0201040306050807") + struct.pack("<8I", *fields)
+        return header + body + b"\x0f" * padding
+
+    return build

@@ -1,4 +1,4 @@
-"""What the firmware needs of its surroundings. For type checking only: never imported at run time."""
+"""What the firmware needs of its surroundings. For type checking only: never run."""
 
 from typing import Protocol
 
@@ -30,4 +30,4 @@ class Clock(Protocol):
 
     def ticks_ms(self) -> int: ...
 
-    def ticks_diff(self, later: int, earlier: int, /) -> int: ...
+    def ticks_diff(self, later: int, earlier: int) -> int: ...

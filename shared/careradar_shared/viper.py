@@ -8,7 +8,6 @@ A kernel must give the same bits on a 32-bit board, on the 64-bit unix port and 
 - Kernels call nothing, and their constants are `const` in their own module.
 """
 
-import sys
 from array import array
 
 BIAS = 1 << 29
@@ -35,9 +34,6 @@ class micropython:
     @staticmethod
     def viper(function: "_T") -> "_T":
         return function
-
-
-ON_MICROPYTHON = sys.implementation.name == "micropython"
 
 
 def words(count: int, value: int = 0) -> "ptr32":

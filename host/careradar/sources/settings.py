@@ -14,7 +14,7 @@ class SourceSettings(Section):
     kind: Literal["board", "radar"] = "board"
     """`board` for a companion board, or `radar` for a radar on the host's own USB."""
     port: str = "auto"
-    """The board's serial port, or the radar's command port. `auto` finds it by USB id; `*` matches."""
+    """The board's port, or the radar's command port. `auto` finds it by USB id; `*` matches."""
     data_port: str = "auto"
     """The radar's data port, when `kind` is `radar`."""
     serial: str | None = None

@@ -1,0 +1,1 @@
+"""A unit without hardware: the radar emulator and the unmodified firmware, joined by wires."""
