@@ -72,10 +72,7 @@ class Clock(Generic[Value]):
 
         if bunched.mean() >= _BURSTY_SHARE:
             self.burst_s = float(long_step_s)
-            # The first and last bursts may be partial, so count only those between.
-            starts = np.flatnonzero(~bunched)
-            whole = steps_s[starts[0] + 1 : starts[-1] + 1] if len(starts) > 1 else steps_s
-            usual_s = whole[whole <= 2.5 * long_step_s]
+            usual_s = _steps_of_usual_bursts(steps_s, bunched, self.burst_s)
         else:
             middle_s = np.quantile(steps_s[~bunched], 0.5, method="lower")
             usual_s = steps_s[(steps_s > 0.45 * middle_s) & (steps_s < 1.55 * middle_s)]
@@ -124,6 +121,16 @@ class Clock(Generic[Value]):
         for index, sample in enumerate(burst):
             sample.t_s = burst[0].t_s + index * step_s if index else sample.t_s
         return burst
+
+
+def _steps_of_usual_bursts(steps_s: np.ndarray, bunched: np.ndarray, burst_s: float) -> np.ndarray:
+    """Leaves out the first and last bursts, which may be partial, and gaps and backlogs."""
+    bursts = np.split(steps_s, np.flatnonzero(~bunched) + 1)[1:-1] or [steps_s]
+    usual_size = np.median([len(burst) for burst in bursts])
+    usual = [
+        burst for burst in bursts if len(burst) <= 4 * usual_size and burst[-1] <= 2.5 * burst_s
+    ]
+    return np.concatenate(usual or bursts)
 
 
 def _check_order(head: list[Sample[Value]], steps_s: np.ndarray) -> None:
