@@ -23,6 +23,8 @@ class Chest:
     waveform_mm: tuple[float, ...] = ()
     """The last second of combined breathing movement, for display."""
     azimuth_deg: float | None = None
+    elevation_deg: float | None = None
+    """Both angles are from the boresight: asin(x / range) and asin(z / range), in sensor axes."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
