@@ -10,6 +10,8 @@ from careradar.alarms.settings import AlarmSettings
 
 # A cause that nothing has confirmed for this long is no longer known to be there.
 _UNCONFIRMED_S = 5.0
+# A cause that returns after this long may be a new emergency, which nobody has acknowledged.
+_ACKNOWLEDGEMENT_LAPSES_S = 120.0
 
 
 @dataclass(slots=True)
@@ -40,6 +42,10 @@ class AlarmBook:
         entry = self._entries.get(alarm_id or "")
         return entry.alarm if entry else None
 
+    def waited_s(self, alarm_id: str) -> float:
+        """How long an alarm has been asking for an answer."""
+        return self.now_s - self._entries[alarm_id].waiting_since_s
+
     def take_changes(self) -> list[Alarm]:
         changes, self._changes = self._changes, []
         return changes
@@ -69,13 +75,18 @@ class AlarmBook:
         return alarm.id
 
     def raise_test(self) -> str:
+        """Replaces any earlier test, so that they cannot pile up."""
+        for alarm in self.open_alarms():
+            if alarm.test:
+                self._clear(alarm.id)
         reason = "This is a test. Nobody needs help."
         return self.raise_alarm("test", "high", reason, active=False, test=True)
 
-    def restore(self, alarm: Alarm) -> None:
+    def restore(self, alarm: Alarm, waited_s: float = 0.0) -> None:
         """Take over an alarm from before a restart. Its cause is unknown until seen again."""
         watched = alarm.active and alarm.kind != "technical"
         self._enter(replace(alarm, start_s=None))
+        self._entries[alarm.id].waiting_since_s -= waited_s
         if watched:
             self.update(alarm.id, active=None)
 
@@ -91,8 +102,17 @@ class AlarmBook:
 
     def confirm(self, alarm_id: str, **details: Any) -> None:
         """The cause is still there."""
-        self._entries[alarm_id].confirmed_s = self.now_s
-        self.update(alarm_id, active=True, **details)
+        entry = self._entries[alarm_id]
+        unseen_s, entry.confirmed_s = self.now_s - entry.confirmed_s, self.now_s
+        if entry.alarm.acknowledged and unseen_s > _ACKNOWLEDGEMENT_LAPSES_S:
+            entry.waiting_since_s = entry.announced_s = self.now_s
+            again = {"state": "raised", "acknowledged": False, "unanswered": False}
+            self._change(alarm_id, "raised", active=True, **again, **details)
+        else:
+            self.update(alarm_id, active=True, **details)
+
+    def restate(self, alarm_id: str) -> None:
+        self._change(alarm_id, "updated")
 
     def update(self, alarm_id: str, **details: Any) -> None:
         alarm = self._entries[alarm_id].alarm
@@ -105,6 +125,7 @@ class AlarmBook:
         entry.announced_s = self.now_s
         if entry.alarm.acknowledged:
             entry.waiting_since_s = self.now_s
+            details["unanswered"] = False
         worse = {"state": "escalated", "priority": "high", "acknowledged": False}
         self._change(alarm_id, "escalated", reason=reason, **worse, **details)
 

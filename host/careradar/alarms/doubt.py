@@ -35,23 +35,25 @@ class PauseDoubt:
         self._sense = sense
         self._judged_s = 0.0
         self._doubted_since_s: float | None = None
-        self._alarm_id: str | None = None
+        self._alarm_ids: list[str] = []
 
     def restore_pause(self, pause: Pause) -> None:
         self.pause = pause
         self._doubted_since_s = self._book.now_s
 
     def restore(self, alarm: Alarm) -> None:
-        self._alarm_id = alarm.id
+        self._alarm_ids.append(alarm.id)
 
     def judge(self, people: Sequence[Person], chests: Sequence[Chest]) -> None:
         previous_s, self._judged_s = self._judged_s, self._book.now_s
         if self.pause and self._doubted_since_s is None and self._sense.lost_since(previous_s):
             self._doubted_since_s = self._book.now_s
 
-        alarm = self._book.get(self._alarm_id)
-        if alarm and _is_resolved(alarm.range_m, people, chests):
-            self._book.end(alarm.id)
+        for alarm_id in [*self._alarm_ids]:
+            alarm = self._book.get(alarm_id)
+            if alarm is None or _is_resolved(alarm.range_m, people, chests):
+                self._book.end(alarm_id)
+                self._alarm_ids.remove(alarm_id)
 
         if self.pause and self._doubted_since_s is not None:
             self._judge_doubt(self.pause, self._doubted_since_s, people, chests)
@@ -64,7 +66,7 @@ class PauseDoubt:
         if not _is_resolved(pause.range_m, people, chests):
             if self._sense.seen_since(since_s) < _SEARCH_S:
                 return
-            self._alarm_id = self._book.raise_alarm(
+            alarm_id = self._book.raise_alarm(
                 "technical",
                 "high",
                 _REASON,
@@ -72,6 +74,7 @@ class PauseDoubt:
                 start_s=pause.start_s,
                 range_m=pause.range_m,
             )
+            self._alarm_ids.append(alarm_id)
         self.pause = self._doubted_since_s = None
 
     def _pause_without_alarm(self, chests: Sequence[Chest]) -> Pause | None:

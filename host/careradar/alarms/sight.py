@@ -89,6 +89,7 @@ class Sight:
 
     def restore(self, alarm_id: str) -> None:
         """Keep an alarm from before a restart until sight has proved itself."""
+        self._book.end(self.alarm_id)
         self.alarm_id = alarm_id
         self._debt_s = self._limit_s
 

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
-from careradar.alarms import doubt
+from careradar.alarms import delivery, doubt
 from careradar.alarms.book import AlarmBook
 from careradar.alarms.chest import ApneaWatch, RateWatch
 from careradar.alarms.floor import FloorWatch
@@ -18,7 +19,12 @@ from careradar.records import Record
 _JUDGE_PERIOD_S = 0.2
 
 
-class Concern(NamedTuple):
+@dataclass(frozen=True, kw_only=True)
+class Concern(Record):
+    """What may yet become an alarm, and so must outlive a restart."""
+
+    type: ClassVar[str] = "concern"
+
     kind: str
     """`fall` or `pause`."""
     start_s: float | None
@@ -31,6 +37,7 @@ class AlarmStage:
     def __init__(self, settings: AlarmSettings) -> None:
         self.book = book = AlarmBook(settings)
         self.sight = Sight(book, settings.blind_s)
+        self.delivery = delivery.DeliveryWatch(book, settings)
         self._floor = FloorWatch(book, settings, self.sight.points)
         heart_limits = (settings.heart_low_bpm, settings.heart_high_bpm)
         breath_limits = (settings.breathing_low_per_min, settings.breathing_high_per_min)
@@ -54,10 +61,12 @@ class AlarmStage:
         self._judge(frame.t_s, people, chests)
         return [*self.book.take_changes()]
 
-    def restore(self, alarm: Alarm) -> None:
+    def restore(self, alarm: Alarm, waited_s: float = 0.0) -> None:
         """Take over an alarm that was open before a restart."""
-        self.book.restore(alarm)
-        if alarm.code == doubt.CODE:
+        self.book.restore(alarm, waited_s)
+        if alarm.code in delivery.CODES:
+            self.delivery.restore(alarm)
+        elif alarm.code == doubt.CODE:
             self._doubt.restore(alarm)
         elif alarm.kind == "technical":
             self.sight.restore(alarm.id)
@@ -66,17 +75,19 @@ class AlarmStage:
                 watch.restore(alarm)
 
     def concerns(self) -> list[Concern]:
-        """What may yet become an alarm, and so must outlive a restart."""
-        concerns = [Concern("fall", fall.start_s, fall.place) for fall in self._floor.suspicions()]
+        found = [("fall", fall.start_s, fall.place) for fall in self._floor.suspicions()]
         if pause := self._doubt.pause:
-            concerns.append(Concern("pause", pause.start_s, {"range_m": pause.range_m}))
-        return concerns
+            found.append(("pause", pause.start_s, {"range_m": pause.range_m}))
+        return [
+            Concern(t_s=self.book.now_s, kind=kind, start_s=start_s, place=place)
+            for kind, start_s, place in found
+        ]
 
-    def restore_concern(self, concern: Concern) -> None:
-        if concern.kind == "fall":
-            self._floor.restore_suspicion(concern.start_s, concern.place)
+    def restore_concern(self, kind: str, start_s: float | None, place: dict[str, Any]) -> None:
+        if kind == "fall":
+            self._floor.restore_suspicion(start_s, place)
         else:
-            self._doubt.restore_pause(doubt.Pause(concern.start_s, concern.place["range_m"]))
+            self._doubt.restore_pause(doubt.Pause(start_s, place["range_m"]))
 
     def finish(self, t_s: float) -> list[Record]:
         """Open alarms stay open: the end of a recording is no all-clear."""

@@ -1,5 +1,6 @@
 """File names in settings."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +9,7 @@ from pydantic import AfterValidator, ValidationInfo
 
 def _beside_settings(path: Path, info: ValidationInfo) -> Path:
     folder: Path = info.context["folder"] if info.context else Path()
-    return folder / path.expanduser()
+    return folder / os.path.expanduser(path)
 
 
 SettingsPath = Annotated[Path, AfterValidator(_beside_settings)]

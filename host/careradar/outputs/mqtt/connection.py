@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 import paho.mqtt.client as mqtt
 from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
 from paho.mqtt.reasoncodes import ReasonCode
+from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from careradar.errors import InputError
 from careradar.outputs.mqtt.settings import PASSWORD_VARIABLE, MqttSettings
+from careradar.sources.text import read_text
 
 _ANSWER_TIMEOUT_S = 10.0
 _LOGIN_REFUSALS = ("Not authorized", "Bad user name or password")
@@ -64,7 +66,11 @@ class Connection:
         return self._client.publish(topic, payload, qos, retain).mid
 
     def subscribe(self, topic: str) -> None:
-        self._client.subscribe(topic, qos=1)
+        if self._client.protocol == mqtt.MQTTv5:
+            # Otherwise a message that is being retained right now arrives looking like any other.
+            self._client.subscribe(topic, options=SubscribeOptions(qos=1, retainAsPublished=True))
+        else:
+            self._client.subscribe(topic, qos=1)
 
     def close(self) -> None:
         _shut(self._client)
@@ -111,7 +117,7 @@ class Connection:
             Receipt(number, not reason.is_failure)
         )
         client.on_message = lambda _client, _data, message: self._on_event(
-            Incoming(message.topic, message.payload, bool(message.retain))
+            Incoming(message.topic, bytes(message.payload), bool(message.retain))
         )
         return client
 
@@ -149,11 +155,9 @@ def _read_password(settings: MqttSettings) -> str | None:
     if path is None:
         return os.environ.get(PASSWORD_VARIABLE)
     try:
-        return path.read_text(encoding="utf-8-sig").rstrip("\r\n")
-    except OSError as error:
-        raise BrokerError(f"The password file {path} cannot be read: {_describe(error)}.") from None
-    except UnicodeError:
-        raise BrokerError(f"The password file {path} is not UTF-8 text.") from None
+        return read_text(path).rstrip("\n")
+    except InputError as error:
+        raise BrokerError(f"The password file cannot be read: {error}.") from None
 
 
 def _tls_context(settings: MqttSettings) -> ssl.SSLContext:

@@ -55,6 +55,8 @@ def _check_topic_prefix(prefix: str) -> str:
 class MqttSettings(Section):
     """The broker that carries alarms and readings."""
 
+    enabled: bool = True
+    """Without MQTT, alarms show only on the unit's own page and in its history."""
     url: str = "mqtt://127.0.0.1:1883"
     """The broker. `mqtts://` uses TLS and checks the broker's certificate."""
     username: str | None = None

@@ -1,0 +1,1 @@
+"""The running unit: joins a source, the pipeline and the outputs."""

@@ -1,0 +1,97 @@
+"""Alarms on the wall clock, and as they are kept across a restart."""
+
+import dataclasses
+import time
+from typing import Any
+
+from careradar.alarms.records import Alarm
+from careradar.alarms.stage import AlarmStage
+from careradar.outputs.messages import Message, format_time, to_message
+
+STATE_VERSION = 1
+
+_CLOCK_JUMP_S = 2.0
+_ALARM_FIELDS = {field.name for field in dataclasses.fields(Alarm)}
+
+
+class Ledger:
+    """An alarm's onset is dated once, and changes only if the clock turns out to be wrong."""
+
+    def __init__(self, unit_id: str) -> None:
+        self._unit_id = unit_id
+        self._messages: dict[str, Message] = {}
+        self._onsets_epoch_s: dict[str, float | None] = {}
+        self._clock_offset_s = _clock_offset_s()
+
+    def stamp(self, alarm: Alarm, epoch_s: float) -> Message:
+        onset_s = self._onsets_epoch_s.setdefault(
+            alarm.id, _onset(alarm.start_s, alarm.t_s, epoch_s)
+        )
+        message = to_message(alarm, self._unit_id, epoch_s)
+        message["start_time"] = None if onset_s is None else format_time(onset_s)
+        self._messages[alarm.id] = message
+        if alarm.state == "cleared":
+            del self._messages[alarm.id], self._onsets_epoch_s[alarm.id]
+        return message
+
+    def open_messages(self, stage: AlarmStage) -> list[Message]:
+        """Most urgent first."""
+        return [self._messages[alarm.id] for alarm in stage.book.open_alarms()]
+
+    def follow_clock(self, stage: AlarmStage) -> None:
+        """A host with no clock of its own learns the time late, perhaps after an alarm."""
+        offset_s = _clock_offset_s()
+        jump_s, self._clock_offset_s = offset_s - self._clock_offset_s, offset_s
+        if abs(jump_s) < _CLOCK_JUMP_S:
+            return
+        for alarm in stage.book.open_alarms():
+            onset_s = self._onsets_epoch_s.get(alarm.id)
+            # Without `start_s` it was dated in an earlier run, by a clock that we cannot judge.
+            if onset_s is not None and alarm.start_s is not None:
+                self._onsets_epoch_s[alarm.id] = onset_s + jump_s
+                stage.book.restate(alarm.id)
+
+    def dump(self, stage: AlarmStage) -> dict[str, Any]:
+        book, epoch_s = stage.book, time.time()
+        return {
+            "version": STATE_VERSION,
+            "epoch_s": epoch_s,
+            "alarms": [
+                {
+                    "message": message,
+                    "onset_epoch_s": self._onsets_epoch_s[message["id"]],
+                    "waited_s": book.waited_s(message["id"]),
+                }
+                for message in self.open_messages(stage)
+            ],
+            "concerns": [
+                {
+                    "kind": concern.kind,
+                    "onset_epoch_s": _onset(concern.start_s, book.now_s, epoch_s),
+                    "place": concern.to_dict()["place"],
+                }
+                for concern in stage.concerns()
+            ],
+        }
+
+    def restore(self, state: dict[str, Any], stage: AlarmStage) -> None:
+        epoch_s = time.time()
+        away_s = max(0.0, epoch_s - state["epoch_s"])
+        for saved in state["alarms"]:
+            message = saved["message"]
+            alarm = Alarm(**{name: message[name] for name in _ALARM_FIELDS & message.keys()})
+            self._messages[alarm.id] = message
+            self._onsets_epoch_s[alarm.id] = saved["onset_epoch_s"]
+            stage.restore(alarm, saved["waited_s"] + away_s)
+        for saved in state["concerns"]:
+            onset_s = saved["onset_epoch_s"]
+            start_s = None if onset_s is None else stage.book.now_s - max(0.0, epoch_s - onset_s)
+            stage.restore_concern(saved["kind"], start_s, saved["place"])
+
+
+def _onset(start_s: float | None, t_s: float, epoch_s: float) -> float | None:
+    return None if start_s is None else float(epoch_s + start_s - t_s)
+
+
+def _clock_offset_s() -> float:
+    return time.time() - time.monotonic()

@@ -1,0 +1,215 @@
+"""One room's unit, from its source to its subscribers."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, Protocol, Self
+
+from careradar.alarms.book import AlarmBook
+from careradar.frames import Frame
+from careradar.motion.settings import Mount, Room
+from careradar.outputs.clips import ClipKeeper
+from careradar.outputs.mqtt.commands import Command
+from careradar.outputs.mqtt.connection import check_files
+from careradar.outputs.mqtt.courier import Courier
+from careradar.outputs.mqtt.discovery import describe_unit
+from careradar.outputs.mqtt.topics import Topics
+from careradar.outputs.store.journal import Journal
+from careradar.outputs.store.writer import Entry, JournalWriter
+from careradar.service.gait_notice import GaitNotice
+from careradar.service.snapshot import take_snapshot
+from careradar.service.watch import Watch
+from careradar.settings import UnitSettings, save_settings
+from careradar.sources.live import open_source
+
+_log = logging.getLogger(__name__)
+
+_STOP_TIMEOUT_S = 10.0
+_FLUSH_TIMEOUT_S = 10.0
+# Even a blind source yields frames twice a second.
+_STUCK_S = 10.0
+
+
+class Source(Protocol):
+    def frames(self) -> Iterator[Frame]: ...
+    def status(self) -> dict[str, Any]: ...
+    def reset_radar(self) -> None: ...
+    def close(self) -> None: ...
+
+
+class Unit:
+    """Senses on one thread, stores on another and publishes on a third. Call it from any."""
+
+    def __init__(
+        self, settings: UnitSettings, source: Source | None = None, path: Path | None = None
+    ) -> None:
+        self.finished = threading.Event()
+        """The source has ended, or sensing has failed."""
+        self.failure: Exception | None = None
+        self.web: Any = None
+        self._path = path
+        self._source = source or open_source(settings.source)
+        self._writer = JournalWriter(Journal(settings.history_path, settings.storage))
+        self._courier = self._make_courier(settings) if settings.mqtt.enabled else None
+        self._watch = Watch(settings, self._writer, self._courier)
+        self._lock = threading.RLock()
+        self._sensing = threading.Thread(target=self._sense, name="sensing", daemon=True)
+        self._stopping = False
+        self._sensed_s = time.monotonic()
+        self._shutdown = ExitStack()
+
+    @property
+    def settings(self) -> UnitSettings:
+        return self._watch.settings
+
+    def start(self) -> None:
+        """Raises `InputError` for what only a person can mend. Anything else is waited out."""
+        with ExitStack() as started:
+            self._writer.start()
+            started.callback(self._writer.stop)
+            self._watch.begin()
+            self._clips = ClipKeeper(self.settings.clips_folder, self.settings.clips, self.settings)
+            started.callback(self._clips.close)
+            if self._courier:
+                self._courier.thread.start()
+                started.callback(self._courier.stop)
+            if self.settings.web.enabled:
+                self._start_web()
+                started.callback(self.web.stop)
+            gait_notice = GaitNotice(self.settings.history_path, self._raise_gait_notice)
+            gait_notice.thread.start()
+            started.callback(gait_notice.stop)
+            self._sensed_s = time.monotonic()
+            self._sensing.start()
+            started.callback(self._stop_sensing)
+            self._shutdown = started.pop_all()
+
+    def stop(self) -> None:
+        """Open alarms stay open, and undelivered ones wait on disk for the next start."""
+        self._shutdown.close()
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def is_working(self) -> bool:
+        """Whether every thread is doing its job. A blind or unconnected unit still is."""
+        threads = [self._sensing, self._writer.thread]
+        threads += [self._courier.thread] if self._courier else []
+        is_stuck = time.monotonic() - self._sensed_s > _STUCK_S
+        return not is_stuck and all(thread.is_alive() for thread in threads)
+
+    def wait_until_connected(self, timeout_s: float) -> bool:
+        return self._courier is not None and self._courier.connected.wait(timeout_s)
+
+    def flush(self) -> None:
+        """Write the history that is waiting in memory."""
+        self._writer.write(Entry()).wait(_FLUSH_TIMEOUT_S)
+
+    def acknowledge(self, alarm_id: str | None = None) -> list[str]:
+        """Quiet one alarm, or all that are open. Returns their ids."""
+        return self._answer(AlarmBook.acknowledge, alarm_id)
+
+    def reset(self, alarm_id: str | None = None) -> list[str]:
+        """Clear one alarm, or all that are open, as soon as the cause is no longer seen."""
+        return self._answer(AlarmBook.reset, alarm_id)
+
+    def test_alarm(self) -> str:
+        with self._lock:
+            alarm_id = self._watch.book.raise_test()
+            self._watch.report()
+        return alarm_id
+
+    def reset_radar(self) -> None:
+        self._source.reset_radar()
+
+    def set_room(self, room: Room, mount: Mount | None = None) -> None:
+        changes: dict[str, Room | Mount] = {"room": room} | ({"mount": mount} if mount else {})
+        if self._path:
+            save_settings(self._path, {name: _as_stated(part) for name, part in changes.items()})
+        with self._lock:
+            settings = self.settings.model_copy(update=changes)
+            self._watch.pipeline.motion.set_room(settings.room, settings.mount)
+            self._watch.settings = self._clips.pipeline_settings = settings
+
+    def snapshot(self) -> dict[str, Any]:
+        """Everything that is true now, ready for JSON."""
+        with self._lock:
+            return take_snapshot(self._watch, self._source.status())
+
+    def _make_courier(self, settings: UnitSettings) -> Courier:
+        check_files(settings.mqtt)
+        topics = Topics(settings.mqtt.prefix, settings.unit.id)
+        assistant = settings.home_assistant
+        return Courier(
+            settings.mqtt,
+            topics,
+            describe_unit(assistant, topics, settings.name) if assistant.discovery else None,
+            obey=self._obey,
+            on_delivered=lambda alarm: self._writer.write(Entry(delivered=[alarm])),
+        )
+
+    def _start_web(self) -> None:
+        # Flask costs memory that a unit with no page should not pay.
+        from careradar.outputs.web.server import WebServer
+
+        self.web = WebServer(self, self.settings.web)
+        self.web.start()
+
+    def _sense(self) -> None:
+        try:
+            for frame in self._source.frames():
+                with self._lock:
+                    self._clips.add(frame, self._watch.process(frame), time.time())
+                self._sensed_s = time.monotonic()
+                if self._stopping:
+                    break
+            with self._lock:
+                self._watch.finish()
+        except Exception as error:
+            _log.exception("%s: sensing failed", self.settings.unit.id)
+            self.failure = error
+        finally:
+            self.finished.set()
+
+    def _stop_sensing(self) -> None:
+        self._stopping = True
+        self._source.close()
+        self._sensing.join(_STOP_TIMEOUT_S)
+
+    def _raise_gait_notice(self, reason: str) -> None:
+        with self._lock:
+            book = self._watch.book
+            if not any(alarm.kind == "gait" for alarm in book.open_alarms()):
+                book.raise_alarm("gait", "low", reason, active=False)
+                self._watch.report()
+
+    def _answer(self, act: Callable[[AlarmBook, str], None], alarm_id: str | None) -> list[str]:
+        with self._lock:
+            book = self._watch.book
+            ids = [alarm.id for alarm in book.open_alarms() if alarm_id in (None, alarm.id)]
+            for each_id in ids:
+                act(book, each_id)
+            self._watch.report()
+        return ids
+
+    def _obey(self, command: Command) -> bool:
+        if command.command == "test":
+            self.test_alarm()
+        elif command.command == "reset_radar":
+            self.reset_radar()
+        else:
+            answer = self.reset if command.command == "reset" else self.acknowledge
+            return bool(answer(command.id)) or command.id is None
+        return True
+
+
+def _as_stated(section: Room | Mount) -> dict[str, Any]:
+    """What was not stated is removed from the file, since a stated height is trusted more."""
+    return dict.fromkeys(type(section).model_fields) | section.model_dump(exclude_unset=True)

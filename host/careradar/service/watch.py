@@ -1,0 +1,221 @@
+"""What a unit does with each frame and each command. It has no threads, and never waits."""
+
+import logging
+import math
+import time
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from careradar.alarms import delivery
+from careradar.alarms.book import AlarmBook
+from careradar.alarms.records import Alarm
+from careradar.frames import Fault, Frame
+from careradar.occupants import Person
+from careradar.outputs.messages import Message, to_message
+from careradar.outputs.mqtt.courier import Courier
+from careradar.outputs.mqtt.discovery import READINGS_REPEAT_S
+from careradar.outputs.mqtt.publisher import new_id_prefix
+from careradar.outputs.mqtt.state import Status, choose_readings, without_vitals
+from careradar.outputs.store.epochs import Epochs
+from careradar.outputs.store.writer import Entry, JournalWriter
+from careradar.pipeline import Pipeline
+from careradar.records import Record, Summary
+from careradar.service.ledger import Ledger
+from careradar.settings import UnitSettings
+from careradar_shared import __version__
+
+_log = logging.getLogger(__name__)
+
+_GLANCE_S = 1.0
+_VITALS_LIFE_S = 2.5
+_STATUS_REPEAT_S = 60.0
+_STARTING = Fault("starting", "The radar is starting.")
+_INTERNAL_ERROR = Fault("internal_error", "The analysis failed and is starting again.")
+
+
+class Watch:
+    def __init__(
+        self, settings: UnitSettings, writer: JournalWriter, courier: Courier | None
+    ) -> None:
+        self.settings = settings
+        self.pipeline = self._new_pipeline(0.0)
+        self.last_frame: Frame | None = None
+        self.last_walk: Message | None = None
+        self.writer = writer
+        self.courier = courier
+        self._ledger = Ledger(settings.unit.id)
+        self._epochs = Epochs()
+        self._vitals: dict[int | None, Message] = {}
+        self._has_leftovers = False
+        self._concerns: list[tuple[str, float | None]] = []
+        self._glance_due_s = self._recovering_until_s = -math.inf
+        self._summed_up: dict[str, tuple[Message, float]] = {}
+
+    @property
+    def book(self) -> AlarmBook:
+        """Call `report` after changing it."""
+        return self.pipeline.alarms.book
+
+    @property
+    def fault(self) -> Fault | None:
+        return self.pipeline.alarms.sight.fault if self.last_frame else _STARTING
+
+    @property
+    def people(self) -> Sequence[Person] | None:
+        return None if self.fault else self.pipeline.motion.people
+
+    def current_vitals(self) -> list[Message]:
+        if self.pipeline.alarms.sight.chests.fault:
+            return []
+        oldest_s = self.book.now_s - _VITALS_LIFE_S
+        return [message for message in self._vitals.values() if message["t_s"] >= oldest_s]
+
+    def open_alarms(self) -> list[Message]:
+        return self._ledger.open_messages(self.pipeline.alarms)
+
+    def begin(self) -> None:
+        self._take_leftovers()
+        self.report(save=True)
+        self._sum_up()
+
+    def process(self, frame: Frame) -> list[Record]:
+        """Returns what the pipeline found in the frame."""
+        self.last_frame = frame
+        found = self._analyze(frame)
+        if frame.t_s >= self._glance_due_s:
+            self._glance_due_s = math.floor(frame.t_s) + _GLANCE_S
+            self._glance(found)
+        elif found or self._concerns != self._current_concerns():
+            self.report(found)
+        return found
+
+    def finish(self) -> None:
+        found = self.pipeline.finish() if self.last_frame else []
+        self.report(record for record in found if not isinstance(record, Summary))
+        self._store_epochs(self._epochs.close())
+
+    def report(self, found: Iterable[Record] = (), *, save: bool = False) -> None:
+        """Store and send records, and whatever has changed in the book."""
+        self._ledger.follow_clock(self.pipeline.alarms)
+        epoch_s = time.time()
+        messages = [self._stamp(record, epoch_s) for record in (*found, *self.book.take_changes())]
+        alarms = [message for message in messages if message["type"] == "alarm"]
+        history = [message for message in messages if message["type"] != "vitals"]
+        concerns = self._current_concerns()
+
+        saved = None
+        if save or alarms or concerns != self._concerns:
+            self._concerns = concerns
+            entry = Entry(history, alarms if self.courier else ())
+            entry.state = self._ledger.dump(self.pipeline.alarms)
+            entry.has_leftovers = self._has_leftovers
+            saved = self.writer.write(entry)
+        elif history:
+            self.writer.write(Entry(history, urgent=False))
+
+        if self.courier:
+            for message in messages:
+                self.courier.send(message, saved)
+        if alarms:
+            self._sum_up()
+
+    def _new_pipeline(self, now_s: float) -> Pipeline:
+        pipeline = Pipeline(self.settings)
+        pipeline.alarms.book.id_prefix = new_id_prefix(self.settings.unit.id)
+        pipeline.alarms.book.now_s = now_s
+        return pipeline
+
+    def _analyze(self, frame: Frame) -> list[Record]:
+        if frame.t_s < self._recovering_until_s:
+            return self.pipeline.process(Frame(frame.t_s, frame.sensor, fault=_INTERNAL_ERROR))
+        try:
+            return self.pipeline.process(frame)
+        except Exception:
+            # A bug met in one room must neither stop the others nor pass unnoticed.
+            _log.exception("%s: the analysis failed", self.settings.unit.id)
+            self._restart_pipeline()
+            self._recovering_until_s = frame.t_s + self.settings.alarms.blind_s + _GLANCE_S
+            return []
+
+    def _restart_pipeline(self) -> None:
+        """As after a restart of the unit: open alarms, and what may become one, carry over."""
+        self.report()
+        state = self._ledger.dump(self.pipeline.alarms)
+        self.pipeline = self._new_pipeline(self.book.now_s)
+        self._ledger.restore(state, self.pipeline.alarms)
+        self._vitals.clear()
+        self.last_frame = None
+        self.report(save=True)
+
+    def _glance(self, found: list[Record]) -> None:
+        took_leftovers = self._take_leftovers()
+        broker_problem = self.courier.problem if self.courier else None
+        self.pipeline.alarms.delivery.judge(delivery.BROKER, broker_problem)
+        self.pipeline.alarms.delivery.judge(delivery.STORAGE, self.writer.problem)
+        # Reminders would only pile up in the outbox.
+        self.book.insist(remind=broker_problem is None)
+        self.report(found, save=took_leftovers)
+
+        self._vitals = {message["person"]: message for message in self.current_vitals()}
+        self._store_epochs(self._epochs.add_glance(self.book.now_s, self.people))
+        self._sum_up()
+
+    def _take_leftovers(self) -> bool:
+        """At the start, or later if the disk could not be read then."""
+        leftovers = self.writer.journal.leftovers
+        if self._has_leftovers or leftovers is None:
+            return False
+        self._has_leftovers = True
+        if self.courier:
+            for alarm in leftovers.undelivered:
+                self.courier.send(alarm)
+        if leftovers.state:
+            self._ledger.restore(leftovers.state, self.pipeline.alarms)
+        return True
+
+    def _current_concerns(self) -> list[tuple[str, float | None]]:
+        return [(concern.kind, concern.start_s) for concern in self.pipeline.alarms.concerns()]
+
+    def _stamp(self, record: Record, epoch_s: float) -> Message:
+        unit_id = self.settings.unit.id
+        if isinstance(record, Alarm):
+            # The reason can hold a vital sign, and logs are kept beyond the reach of `erase`.
+            _log.info("%s: alarm %s %s", unit_id, record.id, record.change)
+            return self._ledger.stamp(record, epoch_s)
+        message = to_message(record, unit_id, epoch_s)
+        if record.type == "vitals":
+            self._vitals[message["person"]] = message
+            self._epochs.add_vitals(message)
+        elif record.type == "walk":
+            self.last_walk = message
+        return message
+
+    def _store_epochs(self, epochs: list[Record]) -> None:
+        if epochs:
+            history = [to_message(epoch, self.settings.unit.id, time.time()) for epoch in epochs]
+            self.writer.write(Entry(history, urgent=False))
+
+    def _sum_up(self) -> None:
+        if self.courier is None:
+            return
+        now_s, people, fault = self.book.now_s, self.people, self.fault
+        status = Status(
+            t_s=now_s,
+            name=self.settings.name,
+            version=__version__,
+            alarms=[without_vitals(alarm) for alarm in self.open_alarms()],
+            fault=fault.code if fault else None,
+            people=None if people is None else len(people),
+            ignored_commands=self.courier.ignored_commands,
+        )
+        self._send_if_news(self.courier, status, _STATUS_REPEAT_S)
+        if self.settings.home_assistant.discovery:
+            readings = choose_readings(now_s, people, self.current_vitals())
+            self._send_if_news(self.courier, readings, READINGS_REPEAT_S)
+
+    def _send_if_news(self, courier: Courier, record: Record, repeat_s: float) -> None:
+        content: dict[str, Any] = vars(record) | {"t_s": None}
+        sent, sent_s = self._summed_up.get(record.type, (None, -math.inf))
+        if content != sent or record.t_s - sent_s >= repeat_s:
+            self._summed_up[record.type] = (content, record.t_s)
+            courier.send(to_message(record, self.settings.unit.id, time.time()))
