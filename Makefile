@@ -5,7 +5,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist worksteal
 
-.PHONY: demo test test-slow lint evaluate system-packages
+.PHONY: demo test test-slow lint evaluate bench fuzz system-packages
 
 demo: $(VENV)/.simulator
 	$(BIN)/careradar demo
@@ -20,10 +20,17 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy benchmarks scripts
 	$(BIN)/lint-imports
 
 evaluate: $(VENV)/.dev
 	$(BIN)/careradar evaluate --out docs/accuracy
+
+bench: $(VENV)/.dev $(VENV)/.peers
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks
+
+fuzz: $(VENV)/.fuzz
+	$(BIN)/python scripts/fuzz_parsers.py -seed=1 -max_len=4096 -max_total_time=120
 
 system-packages:
 	@sh scripts/install-system-packages
