@@ -1,0 +1,108 @@
+"""The complex range map: each bin's mean over a subframe's chirps, for each virtual antenna."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from careradar_shared.antennas import map_antennas
+from careradar_shared.chirp import Subframe
+from careradar_tools.simulator.curves import Doubles
+from careradar_tools.simulator.scatterers import Scatterers, lengths
+
+Maps = NDArray[np.complex64]
+
+_LIGHT_M_PER_NS = 0.299792458
+
+# From the radar equation at 10 dBm with a 14 dB noise figure: 1 m² at 1 m stands 62 dB above the
+# noise of 16 chirps of 32 µs. The scale in counts is that of a real map.
+_COUNTS_AT_1_M = 3500.0
+_NOISE_COUNTS = 2.0
+_NOISE_INTEGRATION_US = 16 * 32
+_NEAREST_M = 0.2
+
+# Half-power angles from the boresight, across and up.
+_BEAMS_DEG = {"isk": (50.0, 25.0), "aop": (60.0, 60.0)}
+_SIDELOBE_GAIN = 0.05
+_TABLE_STEPS_PER_BIN = 256
+
+
+def antenna_gain(directions: Doubles, model: str) -> Doubles:
+    """The two-way amplitude towards unit vectors in sensor axes, as a share of the boresight's."""
+    across, up = np.sin(np.radians(_BEAMS_DEG[model]))
+    off_axis = (directions[..., 0] / across) ** 2 + (directions[..., 2] / up) ** 2
+    return np.maximum(np.exp2(-off_axis), _SIDELOBE_GAIN) * (directions[..., 1] > 0)
+
+
+def wavelength_m(subframe: Subframe) -> float:
+    return _LIGHT_M_PER_NS / subframe.ramp.centre_ghz
+
+
+def chirp_mean(speed_mps: Doubles, subframe: Subframe) -> Doubles:
+    """The share of a moving echo's amplitude that is left in the mean over the chirps."""
+    return np.sinc(2e-3 * speed_mps * subframe.chirping_ms / wavelength_m(subframe))
+
+
+class MapMaker:
+    def __init__(self, subframe: Subframe, model: str, static: Scatterers, noise_db: float) -> None:
+        self._subframe = subframe
+        self._model = model
+        # Transmitters that fire together act as one.
+        antennas = map_antennas(model, subframe.tx_masks) or map_antennas(model, [1])
+        self._antennas = np.array(antennas, dtype=float)
+        self._responses = _bin_responses(subframe.ramp.samples, subframe.ramp.range_bins)
+
+        integration_us = subframe.loops * subframe.ramp.sampling_us
+        self._noise_counts = float(
+            _NOISE_COUNTS * 10 ** (noise_db / 20) * np.sqrt(_NOISE_INTEGRATION_US / integration_us)
+        )
+        self._static = self._echoes(static, np.zeros_like(static.rcs_m2))
+
+    def maps(
+        self,
+        moving: Scatterers,
+        speed_mps: Doubles,
+        clutter_removal: bool,
+        random: np.random.Generator,
+    ) -> Maps:
+        """(time, range bin, antenna), in the radar's counts."""
+        shape = (len(speed_mps), *self._static.shape[1:], 2)
+        noise = self._noise_counts * random.standard_normal(shape, dtype=np.float32)
+        maps = noise.view(np.complex64)[..., 0]
+        if clutter_removal:
+            # The mean has been taken out of every chirp, so only rounding is left of it.
+            return maps * np.float32(0.5 / self._noise_counts)
+        return maps + self._static + self._echoes(moving, speed_mps)
+
+    def _echoes(self, scatterers: Scatterers, speed_mps: Doubles) -> Maps:
+        ramp = self._subframe.ramp
+        range_m = np.maximum(lengths(scatterers.position_m), _NEAREST_M)
+        directions = scatterers.position_m / range_m[..., None]
+        bins = range_m / ramp.range_step_m
+
+        counts = _COUNTS_AT_1_M * np.sqrt(scatterers.rcs_m2) / range_m**2
+        counts *= antenna_gain(directions, self._model) * chirp_mean(speed_mps, self._subframe)
+        counts *= bins < ramp.range_bins
+
+        turns = (2 * range_m / wavelength_m(self._subframe) % 1)[..., None]
+        turns = turns + directions[..., ::2] @ self._antennas.T / 2
+        angles = (2 * np.pi * turns).astype(np.float32)
+        phasors = np.stack([np.cos(angles), np.sin(angles)], axis=-1)
+        phasors *= counts.astype(np.float32)[..., None, None]
+
+        rows = np.minimum(np.rint(bins * _TABLE_STEPS_PER_BIN), len(self._responses) - 1)
+        responses = self._responses[rows.astype(int)].transpose(0, 2, 1)
+        pairs = phasors.reshape(*range_m.shape, 2 * len(self._antennas))
+        return (responses @ pairs).view(np.complex64)
+
+
+def _bin_responses(samples: int, bins: int) -> NDArray[np.float32]:
+    """For each finely stepped range, what every bin holds of an echo from there.
+
+    Phase is taken at the middle of the Blackman window, which makes the response real.
+    """
+    offsets = np.arange(bins * _TABLE_STEPS_PER_BIN) / _TABLE_STEPS_PER_BIN
+    window = np.blackman(samples)
+    spectrum = np.fft.fft(window / window.sum(), bins * _TABLE_STEPS_PER_BIN)
+    centring = np.exp(1j * np.pi * offsets * (samples - 1) / bins)
+    response = (spectrum * centring).real.astype(np.float32)
+    steps = np.arange(len(response))
+    return response[np.abs(steps[:, None] - steps[::_TABLE_STEPS_PER_BIN])]

@@ -1,0 +1,143 @@
+"""From a scene and a chirp profile to packets. The physics is worked out many frames at a time."""
+
+import numpy as np
+
+from careradar_shared import chirp_limits
+from careradar_shared.chirp import ChirpProfile, Subframe
+from careradar_tools.simulator import packets
+from careradar_tools.simulator.curves import Doubles
+from careradar_tools.simulator.echoes import MapMaker, Maps
+from careradar_tools.simulator.faults import Faults
+from careradar_tools.simulator.point_cloud import MAX_POINTS, Cloud, PointMaker
+from careradar_tools.simulator.scatterers import Scatterers, joined, lengths
+from careradar_tools.simulator.scene import Scene
+
+_BLOCK_FRAMES = 200
+_SPEED_STEP_S = 1e-4
+_SAME_TIME_S = 1e-6
+
+
+class Renderer:
+    """`frame` is quick when each call comes one period after the last."""
+
+    def __init__(self, scene: Scene, profile: ChirpProfile, model: str) -> None:
+        self._period_s = profile.frame_period_ms / 1e3
+        self._seed = scene.seed
+        self._subframes = [_Subframe(scene, profile, each, model) for each in profile.subframes]
+        self._block_s = -np.inf
+        self._index = 0
+
+    def frame(self, t_s: float, number: int, faults: Faults) -> tuple[bytes, bool]:
+        """The frame's packets, and whether they were sent in time. A late one is the last."""
+        self._index += 1
+        expected_s = self._block_s + self._index * self._period_s
+        if self._index == _BLOCK_FRAMES or abs(t_s - expected_s) > _SAME_TIME_S:
+            self._block_s, self._index = t_s, 0
+            random = np.random.default_rng([self._seed, round(1e3 * t_s), 4])
+            for subframe in self._subframes:
+                subframe.prepare(t_s + self._period_s * np.arange(_BLOCK_FRAMES), random)
+
+        sent = b""
+        for subframe in self._subframes:
+            packet, in_time = subframe.packet(self._index, number, faults)
+            sent += packet
+            if not in_time:
+                return sent, False
+        return sent, True
+
+
+class _Subframe:
+    def __init__(self, scene: Scene, profile: ChirpProfile, subframe: Subframe, model: str) -> None:
+        self._scene = scene
+        self._subframe = subframe
+        self._model = model
+        earlier = profile.subframes[: subframe.index]
+        self._delay_s = (sum(each.period_ms for each in earlier) + subframe.chirping_ms / 2) / 1e3
+        self._budget = chirp_limits.TimeBudget(profile, subframe, model)
+        self._outputs = [
+            int(flag) for flag in profile.setting("guiMonitor", subframe.index, 6) or []
+        ]
+
+        self._static = scene.static_scatterers()
+        self._point_maker = PointMaker(profile, subframe, model, scene.noise_db)
+        self._map_maker = MapMaker(subframe, model, self._static, scene.noise_db)
+        (self._static_detections,) = self._point_maker.counts(
+            self._static, np.zeros_like(self._static.rcs_m2)
+        )
+
+        self._times_s: list[float] = []
+        self._clouds: list[Cloud] = []
+        self._detections: list[int] = []
+        self._maps: Maps = np.empty((0, 0, 0), np.complex64)
+        self._phase_errors: Doubles = np.empty(0)
+        self._last_map: packets.Tlv | None = None
+        self._sending_ms = 0.0
+
+    def prepare(self, frames_s: Doubles, random: np.random.Generator) -> None:
+        t_s = frames_s + self._delay_s
+        moving = self._scene.scatterers(t_s)
+        later_m = lengths(self._scene.scatterers(t_s + _SPEED_STEP_S).position_m)
+        speed_mps = (later_m - lengths(moving.position_m)) / _SPEED_STEP_S
+        self._times_s = t_s.tolist()
+
+        if self._outputs[0]:
+            self._clouds = self._point_maker.clouds(*self._with_static(moving, speed_mps), random)
+            self._detections = [len(cloud) for cloud in self._clouds]
+        else:
+            counts = self._point_maker.counts(moving, speed_mps) + self._static_detections
+            self._detections = np.minimum(counts, MAX_POINTS).tolist()
+        if any(self._outputs[1:5]):
+            removes_clutter = self._point_maker.removes_clutter
+            self._maps = self._map_maker.maps(moving, speed_mps, removes_clutter, random)
+            self._phase_errors = random.standard_normal(len(t_s))
+
+    def packet(self, index: int, number: int, faults: Faults) -> tuple[bytes, bool]:
+        points, range_profile, noise_profile, complex_map, doppler_map, statistics = self._outputs
+        subframe, t_s, detections = self._subframe, self._times_s[index], self._detections[index]
+        processing_ms = self._budget.processing_ms(detections)
+        idle_ms = subframe.period_ms - subframe.chirping_ms
+
+        tlvs = packets.point_tlvs(self._clouds[index], points) if points else []
+        if range_profile:
+            tlvs.append((2, packets.log_magnitudes(self._levels(index))))
+        if noise_profile:
+            tlvs.append((3, packets.log_magnitudes(self._floor(index, 1))))
+        if complex_map:
+            tlvs.append(self._map_tlv(index, faults))
+        if doppler_map:
+            levels = self._floor(index, subframe.doppler_bins)
+            levels[:, 0] = self._levels(index)
+            tlvs.append((5, packets.log_magnitudes(levels)))
+        if statistics:
+            tlvs += packets.statistics_tlvs(t_s, processing_ms, self._sending_ms, idle_ms)
+
+        packet = packets.packet(number, subframe.index, t_s, detections, tlvs)
+        self._sending_ms = self._budget.sending_ms(len(packet))
+        return packet, processing_ms + self._sending_ms <= idle_ms
+
+    def _map_tlv(self, index: int, faults: Faults) -> packets.Tlv:
+        # With no detection the radar skips the map's computation, but sends it all the same.
+        if self._last_map is None or (self._detections[index] and not faults.frozen_map):
+            error_rad = faults.calibration_step_rad * (0.5 - self._times_s[index] % 1)
+            error_rad += faults.phase_noise_rad * self._phase_errors[index]
+            complex_map = self._maps[index]
+            if error_rad:
+                complex_map = complex_map * np.complex64(np.exp(1j * error_rad))
+            self._last_map = packets.map_tlv(complex_map, self._model)
+        return self._last_map
+
+    def _levels(self, index: int) -> Doubles:
+        return np.abs(self._maps[index]).sum(axis=1)
+
+    def _floor(self, index: int, doppler_bins: int) -> Doubles:
+        """Away from zero speed, the profiles and the Doppler map hold only a flat floor."""
+        levels = self._levels(index)
+        return np.full((len(levels), doppler_bins), levels.min())
+
+    def _with_static(self, moving: Scatterers, speed_mps: Doubles) -> tuple[Scatterers, Doubles]:
+        if self._point_maker.removes_clutter:
+            return moving, speed_mps
+        frames = len(speed_mps)
+        static = Scatterers(*(np.repeat(values, frames, axis=0) for values in self._static))
+        speeds = np.hstack([speed_mps, np.zeros_like(static.rcs_m2)])
+        return joined([moving, static], frames), speeds
