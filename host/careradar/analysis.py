@@ -1,6 +1,7 @@
 """The pipeline over a file."""
 
 import dataclasses
+import itertools
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -78,7 +79,7 @@ class Analyzer:
             with open_input(path, on_progress) as file:
                 reading = read_frames(file, options, self.read_headerless)
                 settings = self._settings_for(reading.settings)
-                yield Analysis(reading.frames, settings, reading.started_at)
+                yield Analysis(_at_least_one(reading.frames), settings, reading.started_at)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
 
@@ -123,6 +124,13 @@ def _recorded_settings(recorded: dict[str, Any]) -> PipelineSettings:
             f"the recording's setting {'.'.join(map(str, problem['loc']))} cannot be used "
             f"({problem['msg'].lower()}); upgrade careradar, or give settings with --config"
         ) from None
+
+
+def _at_least_one(frames: Iterator[Frame]) -> Iterator[Frame]:
+    first = next(frames, None)
+    if first is None:
+        raise InputError("there is no radar frame in it")
+    return itertools.chain([first], frames)
 
 
 def _naming(path: str, warn: Callable[[str], None]) -> Callable[[str], None]:

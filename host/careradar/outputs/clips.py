@@ -22,7 +22,7 @@ from careradar.frames import Frame
 from careradar.pipeline import PipelineSettings
 from careradar.records import Record
 from careradar.section import Section
-from careradar.sources.recording import SUFFIX, Chunker, header_bytes
+from careradar.sources.recording import CHUNK_S, SUFFIX, Chunker, header_bytes
 
 log = logging.getLogger(__name__)
 
@@ -175,6 +175,12 @@ def list_clips(folder: Path) -> list[Path]:
 
 def raised_at_s(clip: Path) -> float:
     return datetime.fromisoformat(clip.name.split("_")[0]).timestamp()
+
+
+def clip_span_s(clip: Path, alarms: AlarmSettings) -> tuple[float, float]:
+    """The most that a clip can cover, in seconds since 1970."""
+    raised_s = raised_at_s(clip)
+    return raised_s - lead_in_s(alarms) - CHUNK_S, raised_s + _AFTER_S + 2 * CHUNK_S
 
 
 def prune(folder: Path, settings: ClipSettings, now_epoch_s: float) -> None:

@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import os
+import sys
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -75,10 +76,13 @@ class InputFile:
 def open_input(
     path: str | os.PathLike[str], on_progress: Progress | None = None
 ) -> Iterator[InputFile]:
+    """A path of `-` is standard input."""
     if os.path.isdir(path):
         raise InputError("this is a folder; name the files in it")
     try:
-        file = open(path, "rb")  # noqa: SIM115 - only errors of opening are the user's
+        source = sys.stdin.fileno() if path == "-" else path
+        # Only errors of opening are the user's, so the `with` comes later.
+        file = open(source, "rb", closefd=path != "-")  # noqa: SIM115
     except OSError as error:
         raise InputError(error.strerror or str(error)) from None
     with file:

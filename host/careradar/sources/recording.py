@@ -29,7 +29,7 @@ _CHUNK_START = struct.Struct("<4s4sII")  # mark, tag, length and CRC-32 of what 
 _HEADER_TAG, _FRAMES_TAG = b"HEAD", b"FRMS"
 _MAX_CHUNK_BYTES = 64 << 20
 # A power cut costs at most this much of the recording.
-_CHUNK_S = 5.0
+CHUNK_S = 5.0
 _CHUNK_FRAMES = 500
 _FASTEST_COMPRESSION = 1
 
@@ -59,7 +59,7 @@ class Chunker:
 
     def add(self, frame: Frame) -> bytes:
         self._frames.append(frame)
-        full = len(self._frames) >= _CHUNK_FRAMES or frame.t_s - self._frames[0].t_s >= _CHUNK_S
+        full = len(self._frames) >= _CHUNK_FRAMES or frame.t_s - self._frames[0].t_s >= CHUNK_S
         return self.flush() if full else b""
 
     def flush(self) -> bytes:

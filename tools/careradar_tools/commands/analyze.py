@@ -9,7 +9,8 @@ def command(
         list[str],
         typer.Argument(
             metavar="FILE...",
-            help="Recordings, TI UART captures, point tables or chest tables; gzipped or not.",
+            help="Recordings, TI UART captures, point tables or chest tables; gzipped or not. "
+            "A lone - is standard input.",
         ),
     ],
     as_json: Annotated[bool, typer.Option("--json", help="One JSON record a line.")] = False,
@@ -31,6 +32,14 @@ def command(
     mqtt: Annotated[
         str | None, typer.Option(metavar="URL", help="Also publish to this broker.")
     ] = None,
+    config: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Take mount, zones and alarm settings from a unit.toml."),
+    ] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="PATH", help="Draw it: a .png, .svg or .pdf, or a folder for many."),
+    ] = None,
 ) -> None:
     """Find vital signs, falls, walks and alarms in recordings, each from a fresh state.
 
@@ -39,10 +48,19 @@ def command(
     from careradar.analysis import Analyzer, given_mount
     from careradar.sources.files import read_profile
     from careradar.sources.reading import ReadOptions
-    from careradar_tools.console import warn
+    from careradar_tools.console import require_extra, warn
     from careradar_tools.reports.batch import analyze_files
+    from careradar_tools.reports.output_file import plot_paths
 
+    if plot:
+        require_extra("report", "matplotlib")
+    plots = plot_paths(plot, files) if plot else {}
+    settings = None
+    if config:
+        from careradar.settings import load_settings
+
+        settings = load_settings(config, warn)
     profile = read_profile(radar_cfg) if radar_cfg else None
     options = ReadOptions(fps=fps, profile=profile, carrier_ghz=carrier_ghz, warn=warn)
-    analyzer = Analyzer(options, mount=given_mount(mount_height, mount_tilt))
-    analyze_files(files, analyzer, as_json=as_json, broker=mqtt)
+    analyzer = Analyzer(options, given_mount(mount_height, mount_tilt), settings)
+    analyze_files(files, analyzer, as_json=as_json, broker=mqtt, plots=plots)

@@ -3,9 +3,10 @@
 from collections import Counter, defaultdict
 from typing import Any
 
+from careradar.frames import Sensor
+from careradar_tools.reports.wording import BREATHING_EVENTS, counted
+
 _RATES = (("breathing_per_min", "breathing", "/min"), ("heart_bpm", "heart rate", " bpm"))
-_BREATHING_EVENTS = {"pause": "breathing pause", "shallow": "shallow breathing"}
-_COUNTED = {"fall": "suspected fall", "breathing_event": "breathing event", "walk": "walk"}
 
 
 class Findings:
@@ -19,26 +20,30 @@ class Findings:
         self._alarm_states: dict[str, str] = {}
         self._most_people = 0
 
-    def lines_for(self, record: dict[str, Any]) -> list[str]:
+    def describe(self, record: dict[str, Any]) -> str | None:
+        """Take in a record, and say what happened if it is news to a person."""
         self._counts[record["type"]] += 1
-        event = None
         match record["type"]:
-            case "summary":
-                return [f"  {label:<15}{text}" for label, text in self._totals(record)]
             case "vitals":
                 self._add_vitals(record)
             case "presence":
                 self._most_people = max(self._most_people, record["people"] or 0)
             case "alarm" if self._alarm_states.get(record["id"]) != record["state"]:
                 self._alarm_states[record["id"]] = record["state"]
-                event = "ALARM {kind} {state} ({priority}): {reason}".format(**record)
+                return "ALARM {kind} {state} ({priority}): {reason}".format(**record)
             case "fall":
-                event = f"suspected fall, which began at {clock(record['start_s'])}"
+                return f"suspected fall, which began at {clock(record['start_s'])}"
             case "breathing_event":
-                kind = _BREATHING_EVENTS.get(record["kind"], record["kind"])
-                event = f"{kind} of {record['duration_s']:.0f} s, from {clock(record['start_s'])}"
+                kind = BREATHING_EVENTS.get(record["kind"], record["kind"])
+                return f"{kind} of {record['duration_s']:.0f} s, from {clock(record['start_s'])}"
             case "walk":
-                event = _describe_walk(record)
+                return _describe_walk(record)
+        return None
+
+    def lines_for(self, record: dict[str, Any], sensor: Sensor) -> list[str]:
+        if record["type"] == "summary":
+            return [f"  {label:<15}{text}" for label, text in self._totals(record, sensor)]
+        event = self.describe(record)
         return [f"  {clock(record['t_s']):>12}   {event}"] if event else []
 
     def _add_vitals(self, record: dict[str, Any]) -> None:
@@ -48,32 +53,38 @@ class Findings:
             if record[field] is not None:
                 self._rates[record["person"], field][round(record[field], 1)] += 1
 
-    def _totals(self, summary: dict[str, Any]) -> list[tuple[str, str]]:
+    def _totals(self, summary: dict[str, Any], sensor: Sensor) -> list[tuple[str, str]]:
+        """What the file cannot show is named as such, and never counted as zero."""
         length = f"{clock(summary['duration_s'])}, {counted(summary['frames'], 'frame')}"
         if summary["blind_s"]:
             length += f"; could not see for {clock(summary['blind_s'])}"
-        people = f"at most {self._most_people}" if self._most_people else "none seen"
-        found = [counted(self._counts[kind], noun) for kind, noun in _COUNTED.items()]
+        no_chest = [("Vitals", "cannot be measured: the file has no chest signal")]
+        movement = "cannot be seen: the file has no points"
+        if sensor.has_points:
+            falls, walks = self._counts["fall"], self._counts["walk"]
+            movement = f"{counted(falls, 'suspected fall')}, {counted(walks, 'walk')}"
         still_open = sum(state != "cleared" for state in self._alarm_states.values())
         alarms = f"{len(self._alarm_states)}, {still_open} open at the end"
         return [
             ("Length", length),
-            ("People", people),
-            *self._vitals(),
-            ("Found", ", ".join(found)),
+            ("People", f"at most {self._most_people}" if self._most_people else "none seen"),
+            *(self._vitals() if sensor.has_chests else no_chest),
+            ("Falls, walks", movement),
             ("Alarms", alarms if self._alarm_states else "none"),
         ]
 
     def _vitals(self) -> list[tuple[str, str]]:
-        measured = [person for person in self._rest_s if any(p == person for p, _ in self._rates)]
+        measured = sorted({person for person, _ in self._rates})
         if not measured:
             reasons = [state.replace("_", " ") for state, _ in self._states.most_common(1)]
             return [("Vitals", "not measured" + "".join(f" ({why})" for why in reasons))]
-        return [
+        rates = [
             (name.capitalize(), self._describe_rate(person, field, unit, len(measured) > 1))
             for person in measured
             for field, name, unit in _RATES
         ]
+        events = self._counts["breathing_event"]
+        return [*rates, ("Pauses", f"{events}, counting shallow spells" if events else "none")]
 
     def _describe_rate(self, person: int, field: str, unit: str, name_person: bool) -> str:
         who = f"person {person}: " if name_person else ""
@@ -93,10 +104,6 @@ def clock(t_s: float) -> str:
     minutes, tenths = divmod(max(0, round(10 * t_s)), 600)
     hours, minutes = divmod(minutes, 60)
     return (f"{hours}:{minutes:02}" if hours else str(minutes)) + f":{tenths / 10:04.1f}"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def _describe_walk(walk: dict[str, Any]) -> str:

@@ -1,0 +1,62 @@
+"""All that a report says about a period, read from the history."""
+
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta, tzinfo
+
+from careradar.motion.gait_trend import HISTORY_DAYS, GaitTrend, gait_trend
+from careradar.outputs.messages import parse_time
+from careradar.outputs.store.history import History
+from careradar.outputs.summaries import Period, PeriodSummary, day_of, sum_up, summarize
+from careradar.outputs.timeline import Timeline, read_timeline
+
+
+@dataclass(frozen=True)
+class PeriodData:
+    period: Period
+    now: datetime
+    timeline: Timeline
+    summary: PeriodSummary
+    days: dict[date, PeriodSummary]
+    """For a month, each day of it that has begun."""
+    gait: GaitTrend
+
+    @property
+    def zone(self) -> tzinfo:
+        return self.period.start.tzinfo or UTC
+
+    @property
+    def elapsed_s(self) -> float:
+        """Time that is still to come was not missed."""
+        since_start_s = self.now.timestamp() - self.period.start.timestamp()
+        return max(0.0, min(self.period.duration_s, since_start_s))
+
+    def local(self, time: str | float) -> datetime:
+        """From a message's time, or from seconds since 1970."""
+        return datetime.fromtimestamp(
+            parse_time(time) if isinstance(time, str) else time, self.zone
+        )
+
+
+def read_period(history: History, period: Period, now: datetime) -> PeriodData:
+    zone = period.start.tzinfo or UTC
+    first_day = period.start.date()
+    last_day = min((period.end - timedelta(seconds=1)).date(), now.astimezone(zone).date())
+    days = [first_day + timedelta(days=n) for n in range((last_day - first_day).days + 1)]
+    if period.kind != "month":
+        days = []
+
+    timeline = read_timeline(history, period.start, period.end)
+    walks = history.query(period.end - timedelta(days=HISTORY_DAYS + 32), period.end, ["walk"])
+    speeds = (
+        (datetime.fromisoformat(walk["time"]).astimezone(zone).date(), walk["speed_mps"])
+        for walk in walks
+        if walk["speed_mps"] is not None
+    )
+    return PeriodData(
+        period=period,
+        now=now,
+        timeline=timeline,
+        summary=sum_up(timeline),
+        days={day: summarize(history, day_of(day, zone)) for day in days},
+        gait=gait_trend(speeds, last_day),
+    )
