@@ -5,7 +5,10 @@ import math
 import numpy as np
 
 from careradar.frames import Floats
-from careradar.motion.settings import Mount
+from careradar.motion.settings import Mount, Room
+from careradar.occupants import Chest
+
+_RESTING_CHEST_M = 0.8
 
 
 def to_room(points: Floats, mount: Mount) -> Floats:
@@ -15,3 +18,27 @@ def to_room(points: Floats, mount: Mount) -> Floats:
     room = points[:, :3] @ np.array([[1, 0, 0], [0, cos, -sin], [0, sin, cos]])
     room[:, 2] += mount.height_m
     return room
+
+
+def zone_at(room: Room, place: complex) -> str | None:
+    """The kind of the first zone that holds a place, given as x + iy."""
+    for zone in room.zones:
+        if zone.x_m[0] <= place.real <= zone.x_m[1] and zone.y_m[0] <= place.imag <= zone.y_m[1]:
+            return zone.kind
+    return None
+
+
+def chest_in_room(chest: Chest, mount: Mount) -> tuple[complex | None, float | None]:
+    """A chest's place and height, as far as its angles are known."""
+    if chest.range_m is None or chest.azimuth_deg is None:
+        return None, None
+    across = math.sin(math.radians(chest.azimuth_deg))
+    if chest.elevation_deg is None:
+        x_m = chest.range_m * across
+        y_squared = chest.range_m**2 - x_m**2 - (mount.height_m - _RESTING_CHEST_M) ** 2
+        return complex(x_m, math.sqrt(max(y_squared, 0))), None
+
+    up = math.sin(math.radians(chest.elevation_deg))
+    forward = math.sqrt(max(1 - across**2 - up**2, 0))
+    x_m, y_m, z_m = to_room(chest.range_m * np.array([[across, forward, up]]), mount)[0].tolist()
+    return complex(x_m, y_m), z_m

@@ -1,8 +1,9 @@
 """What the motion stage reports."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
+from careradar.motion.gait import Gait
 from careradar.records import Record
 
 
@@ -56,3 +57,28 @@ class Walk(Record):
     stride_length_m: float | None = None
     step_time_sd_s: float | None = None
     step_length_sd_m: float | None = None
+
+    @classmethod
+    def of(cls, gait: Gait, t_s: float, person: int) -> "Walk":
+        walk = cls(
+            t_s=t_s,
+            person=person,
+            start_s=gait.start_s,
+            duration_s=gait.duration_s,
+            distance_m=gait.distance_m,
+            speed_mps=gait.speed_mps,
+        )
+        if gait.steps is None:
+            return walk
+        step_s = gait.steps.time_s
+        return replace(
+            walk,
+            steps=round(gait.duration_s / step_s),
+            cadence_spm=60 / step_s,
+            step_time_s=step_s,
+            step_length_m=gait.speed_mps * step_s,
+            stride_time_s=2 * step_s,
+            stride_length_m=2 * gait.speed_mps * step_s,
+            step_time_sd_s=gait.steps.time_sd_s,
+            step_length_sd_m=gait.steps.length_sd_m,
+        )

@@ -1,15 +1,26 @@
 """Where the sensor is, what the room holds, and how motion is judged."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from careradar.section import Section
 
 
+def _ascending(edges: tuple[float, float]) -> tuple[float, float]:
+    if edges[0] >= edges[1]:
+        raise ValueError("the first edge must be less than the second")
+    return edges
+
+
+Edges = Annotated[tuple[float, float], AfterValidator(_ascending)]
+
+
 class Mount(Section):
+    """Where the radar is. What is left out is estimated from people walking."""
+
     height_m: float = Field(default=1.5, ge=0, le=6)
-    """Height of the radar above the floor."""
+    """Height of the radar above the floor. Lying on the floor is only noticed if this is given."""
     tilt_deg: float = Field(default=0.0, ge=-90, le=90)
     """How far the radar points down from level."""
 
@@ -21,20 +32,33 @@ class Zone(Section):
     """What the zone is for."""
     name: str = ""
     """A name for people to read."""
-    x_m: tuple[float, float]
+    x_m: Edges
     """Left and right edges."""
-    y_m: tuple[float, float]
+    y_m: Edges
     """Near and far edges."""
 
 
 class Room(Section):
-    x_m: tuple[float, float] | None = None
+    """The walls and the marked areas. All are optional."""
+
+    x_m: Edges | None = None
     """Left and right walls. Echoes beyond them are reflections."""
-    y_m: tuple[float, float] | None = None
+    y_m: Edges | None = None
     """Near and far walls."""
     zones: tuple[Zone, ...] = ()
     """Marked areas of the floor."""
 
 
 class MotionSettings(Section):
-    pass
+    """How people, falls and walks are judged."""
+
+    max_people: int = Field(default=3, ge=1, le=3)
+    """How many people are followed at once."""
+    fall_drop_m: float = Field(default=0.6, ge=0.3, le=1.5)
+    """How far a standing body must come down to be a fall. Less is more sensitive."""
+    floor_height_m: float = Field(default=0.45, ge=0.2, le=0.8)
+    """A body whose centre is lower than this is on the floor. Reduce it for a low bed."""
+    still_hold_s: float = Field(default=120.0, ge=10, le=86400)
+    """How long someone who came to rest stays present with no movement or breathing seen."""
+    min_walk_m: float = Field(default=1.5, ge=1, le=20)
+    """The shortest walk that is reported."""

@@ -1,0 +1,46 @@
+"""Tells bodies from their reflections.
+
+An echo that came by way of a wall has travelled further than the direct one, exists only while
+its source moves, and is weaker on average. A track is confirmed by the time for which no other
+track explains it.
+"""
+
+from collections.abc import Sequence
+
+from careradar.motion.track import Sighting, Track
+
+FIRST_CONFIRM_S = 0.6
+FURTHER_CONFIRM_S = 1.5
+_MOST_EVIDENCE_S = 6.0
+_FULL_WEIGHT = 3.0
+_SAME_RANGE_M = 0.4
+_WEAKER = 0.8
+_MUCH_WEAKER = 0.3
+_OWN_DOPPLER_MPS = 0.3
+
+
+def weigh_evidence(tracks: Sequence[Track], seen: dict[Track, Sighting], step_s: float) -> None:
+    for track in tracks:
+        sighting = seen.get(track)
+        if sighting is None:
+            change = 0.0 if track.confirmed else -0.25
+        elif any(_explains(other, seen[other], track, sighting) for other in seen):
+            change = -0.5 * min(1.0, sighting.weight / _FULL_WEIGHT)
+        else:
+            change = min(1.0, sighting.weight / _FULL_WEIGHT)
+        track.evidence_s = min(max(track.evidence_s + change * step_s, 0.0), _MOST_EVIDENCE_S)
+
+
+def _explains(source: Track, direct: Sighting, track: Track, echo: Sighting) -> bool:
+    if source is track or _move_oppositely(direct, echo):
+        return False
+    if echo.range_m < direct.range_m - _SAME_RANGE_M:
+        return track.strength < _MUCH_WEAKER * source.strength
+    if echo.range_m < direct.range_m + _SAME_RANGE_M:
+        return track.strength < _WEAKER * source.strength
+    return track.strength * _WEAKER < source.strength
+
+
+def _move_oppositely(first: Sighting, second: Sighting) -> bool:
+    one, other = first.doppler_mps or 0.0, second.doppler_mps or 0.0
+    return one * other < 0 and min(abs(one), abs(other)) > _OWN_DOPPLER_MPS
