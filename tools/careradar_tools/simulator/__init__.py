@@ -6,7 +6,8 @@ from careradar_tools.simulator.emulator import Capture, RadarEmulator
 from careradar_tools.simulator.faults import Faults
 from careradar_tools.simulator.mocap import MotionClip
 from careradar_tools.simulator.physiology import Beats, Breathing, Heart, Waveform
-from careradar_tools.simulator.playback import simulated_frames, simulated_packets
+from careradar_tools.simulator.playback import simulated_frames, simulated_packets, simulated_points
+from careradar_tools.simulator.point_cloud import Detector
 from careradar_tools.simulator.scatterers import Scatterers
 from careradar_tools.simulator.scene import Scene
 from careradar_tools.simulator.things import Curtain, Fan, Pet, Reflector
@@ -17,6 +18,7 @@ __all__ = [
     "Breathing",
     "Capture",
     "Curtain",
+    "Detector",
     "Event",
     "Fan",
     "Faults",
@@ -30,4 +32,5 @@ __all__ = [
     "Waveform",
     "simulated_frames",
     "simulated_packets",
+    "simulated_points",
 ]

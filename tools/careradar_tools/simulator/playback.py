@@ -2,13 +2,17 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from careradar.errors import InputError
-from careradar.frames import Frame
+from careradar.frames import Frame, Sensor
 from careradar.sources.local_firmware import capture_frames
 from careradar_shared import chirp_limits, profiles
 from careradar_shared.chirp import ChirpProfile
 from careradar_tools.simulator.emulator import RadarEmulator
 from careradar_tools.simulator.faults import Faults
+from careradar_tools.simulator.point_cloud import Detector, PointMaker
+from careradar_tools.simulator.renderer import BLOCK_FRAMES
 from careradar_tools.simulator.scene import Scene
 
 DEFAULT_PROFILE = "isk-20fps"
@@ -42,6 +46,31 @@ def simulated_packets(
             raise InputError(
                 f"the radar halted at {radar.t_s:.1f} s, as it could not send a frame in time"
             )
+
+
+def simulated_points(
+    scene: Scene,
+    profile: ChirpProfile | str = DEFAULT_PROFILE,
+    model: str | None = None,
+    *,
+    frame_rate_hz: float | None = None,
+    detector: Detector | None = None,
+) -> Iterator[Frame]:
+    """Points alone, without packets or firmware: a short cut for training, at any frame rate."""
+    profile, model = resolve_profile(profile, model)
+    subframe = profile.point_subframe()
+    if subframe is None:
+        raise InputError("this profile sends no points")
+    sensor = Sensor(frame_rate_hz or 1e3 / profile.frame_period_ms, has_chests=False)
+    maker = PointMaker(scene, profile, subframe, model, detector)
+    random = np.random.default_rng([scene.seed, 0, 2])
+
+    times_s = np.arange(0, scene.duration_s, 1 / sensor.frame_rate_hz)
+    for first in range(0, len(times_s), BLOCK_FRAMES):
+        t_s = times_s[first : first + BLOCK_FRAMES]
+        clouds = maker.clouds(t_s, *scene.scatterers_and_speeds(t_s), random)
+        for frame_s, cloud in zip(t_s.tolist(), clouds, strict=True):
+            yield Frame(frame_s, sensor, points=cloud)
 
 
 def started_radar(

@@ -5,29 +5,29 @@ of points depends far less on size and range than the radar equation says.
 """
 
 import itertools
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from careradar_shared.chirp import ChirpProfile, Subframe
 from careradar_shared.chirp_limits import directed_setting
-from careradar_tools.simulator.curves import Doubles
+from careradar_tools.simulator.curves import Doubles, Wander
 from careradar_tools.simulator.echoes import antenna_gain, chirp_mean
-from careradar_tools.simulator.scatterers import Scatterers, lengths
+from careradar_tools.simulator.scatterers import Scatterers, joined, lengths
+from careradar_tools.simulator.scene import Scene
 
 Cloud = NDArray[np.float32]
 """One row a point: x, y, z, speed, and SNR in dB."""
 
-MAX_POINTS = 500
+_MAX_POINTS = 500
 
 _SNR_DB_OF_1_M2_AT_1_M = 37.0
 _DB_PER_DECADE_OF_SIZE = 5.0
 _DB_PER_DECADE_OF_RANGE = 12.0
 _DEEPEST_GLINT_DB = 10.0
-_FRAME_FADING_DB = 2.0
-_GLINTS_PER_SCATTERER = 3
-_POINTS_PER_CELL = 2
-_FALSE_POINTS_PER_FRAME = 0.03
+_QUICK_FADING_DB = 2.0
+_SLOW_FADING_DB = 2.0
 
 _RANGE_SPREAD_M = 0.05
 _SPEED_SPREAD = 0.12
@@ -35,18 +35,44 @@ _GLINT_SPREAD_M = 0.04
 # Errors in the sines of azimuth and elevation for a point at the threshold.
 _ANGLE_ERRORS = {"isk": np.array([0.03, 0.09]), "aop": np.array([0.04, 0.05])}
 _SHARED_ANGLE_ERROR = 0.5
-_WILD_SHARE = 0.12
+# Echoes off the floor bend the elevation by an amount that varies with range, but not with time.
+_ELEVATION_BIAS = 0.035
 _WILD_ERROR = 0.3
 _ANGLE_BINS = 64
 
 
+@dataclass(frozen=True, kw_only=True)
+class Detector:
+    """How a radar makes points of echoes. The defaults stand for the out-of-box image."""
+
+    glints: int = 3
+    """The most points that one part of a body gives in a frame."""
+    points_per_cell: int = 2
+    """The most points at one range and speed."""
+    angle_error: float = 1.0
+    """A factor on the errors in azimuth and elevation."""
+    wild_share: float = 0.15
+    """The share of points whose direction is far out."""
+    false_points_per_frame: float = 0.03
+
+
 class PointMaker:
     def __init__(
-        self, profile: ChirpProfile, subframe: Subframe, model: str, noise_db: float
+        self,
+        scene: Scene,
+        profile: ChirpProfile,
+        subframe: Subframe,
+        model: str,
+        detector: Detector | None = None,
     ) -> None:
         self._subframe = subframe
         self._model = model
-        self._noise_db = noise_db
+        self._detector = detector or Detector()
+        self._noise_db = scene.noise_db
+        self._static = scene.static_scatterers()
+        random = np.random.default_rng([scene.seed, 0, 1])
+        self._fading_over_time = Wander(random, 0.2, 2.0)
+        self._bias_over_range = Wander(random, 0.2, 1.5)
         self.removes_clutter = bool(
             (profile.setting("clutterRemoval", subframe.index, 1) or [0])[0]
         )
@@ -59,16 +85,23 @@ class PointMaker:
 
     def counts(self, scatterers: Scatterers, speed_mps: Doubles) -> NDArray[np.intp]:
         """How many scatterers stand out at each time, for subframes that send no points."""
-        return (self._snr_db(scatterers, speed_mps) > self._threshold_db).sum(axis=1)
+        moving = self._snr_db(scatterers, speed_mps) > self._threshold_db
+        static = self._snr_db(self._static, np.zeros_like(self._static.rcs_m2)) > self._threshold_db
+        return np.minimum(moving.sum(axis=1) + static.sum(), _MAX_POINTS)
 
     def clouds(
-        self, scatterers: Scatterers, speed_mps: Doubles, random: np.random.Generator
+        self, t_s: Doubles, scatterers: Scatterers, speed_mps: Doubles, random: np.random.Generator
     ) -> list[Cloud]:
-        frames = len(speed_mps)
-        snr_db = self._snr_db(scatterers, speed_mps)
-        snr_db += _FRAME_FADING_DB * random.standard_normal((frames, 1))
+        frames = len(t_s)
+        if not self.removes_clutter:
+            static = Scatterers(*(np.repeat(values, frames, axis=0) for values in self._static))
+            scatterers = joined([scatterers, static], frames)
+            speed_mps = np.hstack([speed_mps, np.zeros_like(static.rcs_m2)])
+
+        fading_db = random.normal(_SLOW_FADING_DB * self._fading_over_time(t_s), _QUICK_FADING_DB)
+        snr_db = self._snr_db(scatterers, speed_mps) + fading_db[:, None]
         frame, source = np.repeat(
-            np.nonzero(snr_db > self._threshold_db - _DEEPEST_GLINT_DB), _GLINTS_PER_SCATTERER, 1
+            np.nonzero(snr_db > self._threshold_db - _DEEPEST_GLINT_DB), self._detector.glints, 1
         )
         glint_db = snr_db[frame, source] + 10 * np.log10(random.exponential(size=len(frame)))
         seen = glint_db > self._threshold_db
@@ -81,7 +114,7 @@ class PointMaker:
         frame, echoes = np.concatenate([frame, false_frame]), np.vstack([echoes, false_echoes])
         frame, points = self._measure(frame, echoes, frames, random)
         ends = np.searchsorted(frame, np.arange(frames + 1)).tolist()
-        return [points[start:end][:MAX_POINTS] for start, end in itertools.pairwise(ends)]
+        return [points[start:end][:_MAX_POINTS] for start, end in itertools.pairwise(ends)]
 
     def _snr_db(self, scatterers: Scatterers, speed_mps: Doubles) -> Doubles:
         range_m = np.maximum(lengths(scatterers.position_m), 1e-3)
@@ -101,7 +134,7 @@ class PointMaker:
     def _false_echoes(
         self, frames: int, random: np.random.Generator
     ) -> tuple[NDArray[np.intp], Doubles]:
-        count = random.poisson(_FALSE_POINTS_PER_FRAME * frames)
+        count = random.poisson(self._detector.false_points_per_frame * frames)
         directions = random.uniform([-1, 0.3, -0.6], [1, 1, 0.6], (count, 3))
         range_m = random.uniform(*self._limits_m, count)
         positions = directions * (range_m / lengths(directions))[:, None]
@@ -114,25 +147,18 @@ class PointMaker:
     ) -> tuple[NDArray[np.intp], Cloud]:
         """Put echoes on the radar's grids, in order of frame, keeping each cell's strongest."""
         subframe, count = self._subframe, len(echoes)
-        positions, speed_mps, snr_db = echoes[:, :3], echoes[:, 3], echoes[:, 4]
-        true_m = np.maximum(lengths(positions), 1e-3)
+        true_m, speed_mps, snr_db = lengths(echoes[:, :3]), echoes[:, 3], echoes[:, 4]
         range_bin = np.rint(random.normal(true_m, _RANGE_SPREAD_M) / subframe.ramp.range_step_m)
         range_bin = np.clip(range_bin, 1, subframe.ramp.range_bins - 1)
         speed_bin = self._speed_bins(speed_mps * random.normal(1, _SPEED_SPREAD, count))
 
-        errors = _ANGLE_ERRORS[self._model]
-        spread = errors * 10 ** ((self._threshold_db - snr_db[:, None]) / 40)
-        spread = np.hypot(spread, _GLINT_SPREAD_M / true_m[:, None])
-        spread[random.random(count) < _WILD_SHARE] = _WILD_ERROR
-        shared = _SHARED_ANGLE_ERROR * errors * random.standard_normal((frames, 2))
-        sines = random.normal(positions[:, ::2] / true_m[:, None], spread) + shared[frame]
-        sines[:, 0] = np.rint(sines[:, 0] * _ANGLE_BINS / 2) * 2 / _ANGLE_BINS
+        sines = self._sines(frame, echoes, frames, random)
         forward_squared = 1 - (sines**2).sum(axis=1)
 
         cell = (frame * subframe.ramp.range_bins + range_bin) * subframe.doppler_bins + speed_bin
         order = np.lexsort((-snr_db, cell))
         rank = np.arange(count) - np.searchsorted(cell[order], cell[order])
-        kept = order[(rank < _POINTS_PER_CELL) & (forward_squared[order] > 0)]
+        kept = order[(rank < self._detector.points_per_cell) & (forward_squared[order] > 0)]
 
         directions = np.insert(sines[kept], 1, np.sqrt(forward_squared[kept]), axis=1)
         points = np.column_stack(
@@ -143,6 +169,23 @@ class PointMaker:
             ]
         )
         return frame[kept], points.astype(np.float32)
+
+    def _sines(
+        self, frame: NDArray[np.intp], echoes: Doubles, frames: int, random: np.random.Generator
+    ) -> Doubles:
+        """The measured x / range and z / range of each echo."""
+        true_m = np.maximum(lengths(echoes[:, :3]), 1e-3)[:, None]
+        errors = self._detector.angle_error * _ANGLE_ERRORS[self._model]
+        spread = errors * 10 ** ((self._threshold_db - echoes[:, 4:]) / 40)
+        spread = np.hypot(spread, _GLINT_SPREAD_M / true_m)
+        spread[random.random(len(echoes)) < self._detector.wild_share] = _WILD_ERROR
+        shared = _SHARED_ANGLE_ERROR * errors * random.standard_normal((frames, 2))
+
+        sines = random.normal(echoes[:, [0, 2]] / true_m, spread) + shared[frame]
+        sines[:, 0] = np.rint(sines[:, 0] * _ANGLE_BINS / 2) * 2 / _ANGLE_BINS
+        bias = self._detector.angle_error * _ELEVATION_BIAS
+        sines[:, 1] += bias * self._bias_over_range(true_m[:, 0])
+        return sines
 
     def _speed_bins(self, speed_mps: Doubles) -> Doubles:
         bins = np.rint(speed_mps / self._subframe.speed_step_mps)

@@ -8,12 +8,10 @@ from careradar_tools.simulator import packets
 from careradar_tools.simulator.curves import Doubles
 from careradar_tools.simulator.echoes import MapMaker, Maps
 from careradar_tools.simulator.faults import Faults
-from careradar_tools.simulator.point_cloud import MAX_POINTS, Cloud, PointMaker
-from careradar_tools.simulator.scatterers import Scatterers, joined, lengths
+from careradar_tools.simulator.point_cloud import Cloud, PointMaker
 from careradar_tools.simulator.scene import Scene
 
-_BLOCK_FRAMES = 200
-_SPEED_STEP_S = 1e-4
+BLOCK_FRAMES = 200
 _SAME_TIME_S = 1e-6
 
 
@@ -31,11 +29,11 @@ class Renderer:
         """The frame's packets, and whether they were sent in time. A late one is the last."""
         self._index += 1
         expected_s = self._block_s + self._index * self._period_s
-        if self._index == _BLOCK_FRAMES or abs(t_s - expected_s) > _SAME_TIME_S:
+        if self._index == BLOCK_FRAMES or abs(t_s - expected_s) > _SAME_TIME_S:
             self._block_s, self._index = t_s, 0
             random = np.random.default_rng([self._seed, round(1e3 * t_s), 4])
             for subframe in self._subframes:
-                subframe.prepare(t_s + self._period_s * np.arange(_BLOCK_FRAMES), random)
+                subframe.prepare(t_s + self._period_s * np.arange(BLOCK_FRAMES), random)
 
         sent = b""
         for subframe in self._subframes:
@@ -58,12 +56,8 @@ class _Subframe:
             int(flag) for flag in profile.setting("guiMonitor", subframe.index, 6) or []
         ]
 
-        self._static = scene.static_scatterers()
-        self._point_maker = PointMaker(profile, subframe, model, scene.noise_db)
-        self._map_maker = MapMaker(subframe, model, self._static, scene.noise_db)
-        (self._static_detections,) = self._point_maker.counts(
-            self._static, np.zeros_like(self._static.rcs_m2)
-        )
+        self._point_maker = PointMaker(scene, profile, subframe, model)
+        self._map_maker = MapMaker(subframe, model, scene.static_scatterers(), scene.noise_db)
 
         self._times_s: list[float] = []
         self._clouds: list[Cloud] = []
@@ -75,17 +69,14 @@ class _Subframe:
 
     def prepare(self, frames_s: Doubles, random: np.random.Generator) -> None:
         t_s = frames_s + self._delay_s
-        moving = self._scene.scatterers(t_s)
-        later_m = lengths(self._scene.scatterers(t_s + _SPEED_STEP_S).position_m)
-        speed_mps = (later_m - lengths(moving.position_m)) / _SPEED_STEP_S
+        moving, speed_mps = self._scene.scatterers_and_speeds(t_s)
         self._times_s = t_s.tolist()
 
         if self._outputs[0]:
-            self._clouds = self._point_maker.clouds(*self._with_static(moving, speed_mps), random)
+            self._clouds = self._point_maker.clouds(t_s, moving, speed_mps, random)
             self._detections = [len(cloud) for cloud in self._clouds]
         else:
-            counts = self._point_maker.counts(moving, speed_mps) + self._static_detections
-            self._detections = np.minimum(counts, MAX_POINTS).tolist()
+            self._detections = self._point_maker.counts(moving, speed_mps).tolist()
         if any(self._outputs[1:5]):
             removes_clutter = self._point_maker.removes_clutter
             self._maps = self._map_maker.maps(moving, speed_mps, removes_clutter, random)
@@ -133,11 +124,3 @@ class _Subframe:
         """Away from zero speed, the profiles and the Doppler map hold only a flat floor."""
         levels = self._levels(index)
         return np.full((len(levels), doppler_bins), levels.min())
-
-    def _with_static(self, moving: Scatterers, speed_mps: Doubles) -> tuple[Scatterers, Doubles]:
-        if self._point_maker.removes_clutter:
-            return moving, speed_mps
-        frames = len(speed_mps)
-        static = Scatterers(*(np.repeat(values, frames, axis=0) for values in self._static))
-        speeds = np.hstack([speed_mps, np.zeros_like(static.rcs_m2)])
-        return joined([moving, static], frames), speeds

@@ -24,6 +24,7 @@ _FURNITURE_RCS_M2 = 0.01
 _WALL_RCS_M2 = 2.0
 _NEAREST_FURNITURE_M = 0.8
 _GHOSTS_PER_MOVER = 4
+_SPEED_STEP_S = 1e-4
 
 
 class Scene:
@@ -44,7 +45,8 @@ class Scene:
         furnished: bool = True,
         wall_reflection: float = 0.2,
     ) -> None:
-        self.mount = mount or Mount()
+        # Every field is given, so that the stages take the mount as measured and not as a default.
+        self.mount = Mount(**(mount or Mount()).model_dump())
         self.room = room or Room()
         self.seed = seed
         self.noise_db = noise_db
@@ -128,6 +130,11 @@ class Scene:
             groups += [ghost for group in groups for ghost in self._ghosts(group)]
         positions, rcs_m2 = joined(groups, len(times))
         return Scatterers(self._in_sensor_axes(positions), rcs_m2)
+
+    def scatterers_and_speeds(self, t_s: Doubles) -> tuple[Scatterers, Doubles]:
+        """With each one's radial speed in m/s, positive receding."""
+        now, later = self.scatterers(t_s), self.scatterers(t_s + _SPEED_STEP_S)
+        return now, (lengths(later.position_m) - lengths(now.position_m)) / _SPEED_STEP_S
 
     def static_scatterers(self) -> Scatterers:
         """The furniture and walls in sensor axes, for one instant that stands for all."""
