@@ -161,6 +161,8 @@ class RateWatch(ChestWatch):
             case.normal_s += step_s
             if case.normal_s >= (_NORMAL_ENDS_S if case.alarm_id else _NORMAL_FORGETS_S):
                 self._end(case)
+            elif (alarm := self._book.get(case.alarm_id)) and alarm.active:
+                self._book.confirm(alarm.id)
             return
         case.normal_s = 0.0
         case.abnormal_s += step_s
