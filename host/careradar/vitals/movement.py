@@ -1,0 +1,55 @@
+"""Tells body movement from breathing, by how rough the displacement is."""
+
+from collections import deque
+from statistics import median
+
+import numpy as np
+
+from careradar.vitals.estimator import ChestWindow
+
+_LAG_S = 0.1
+# Neither a deep breath nor a strong pulse bends the displacement this much within the lag.
+_LEAST_ROUGH_MM = 0.4
+_ROUGH_RATIO = 3.5
+_REMEMBERED_S = 60
+_LOOK_BACK_S = 24
+_RECENT_S = 5
+
+
+class MovementWatch:
+    def __init__(self) -> None:
+        self.moved_s = -np.inf
+        """When the latest movement ended."""
+        self.jolted_s = -np.inf
+        """When the latest rough second ended. One alone is a twitch, and no movement."""
+        self._usual_mm: deque[float] = deque(maxlen=_REMEMBERED_S)
+
+    def update(self, window: ChestWindow, breathing: bool) -> None:
+        roughness = _roughness_by_second(window)
+        if not roughness:
+            return
+        # Until there is a past to go by, calm that follows shows what came before to be movement.
+        settled = len(self._usual_mm) >= _LOOK_BACK_S
+        usual_mm = median(self._usual_mm if settled else roughness[-_RECENT_S:])
+        if not settled and self._usual_mm:
+            usual_mm = min(usual_mm, median(self._usual_mm))
+        limit_mm = max(_LEAST_ROUGH_MM, _ROUGH_RATIO * usual_mm)
+
+        rough = [value > limit_mm for value in reversed(roughness)]
+        for age_s in range(1 if settled else len(rough)):
+            if rough[age_s]:
+                self.jolted_s = max(self.jolted_s, window.end_s - age_s)
+                if any(rough[age_s + 1 : age_s + 3]):
+                    self.moved_s = max(self.moved_s, window.end_s - age_s)
+                    break
+        if breathing:
+            self._usual_mm.append(roughness[-1])
+
+
+def _roughness_by_second(window: ChestWindow) -> list[float]:
+    lag = max(1, round(_LAG_S * window.rate_hz))
+    second = round(window.rate_hz)
+    x = window.displacement_mm[-(_LOOK_BACK_S * second + 2 * lag) :]
+    bends = x[2 * lag :] - 2 * x[lag:-lag] + x[: -2 * lag]
+    seconds = bends[len(bends) % second :].reshape(-1, second)
+    return np.sqrt(np.einsum("ij,ij->i", seconds, seconds) / second).tolist()
