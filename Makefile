@@ -5,7 +5,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist worksteal
 
-.PHONY: demo test test-slow lint evaluate bench fuzz system-packages
+.PHONY: demo test test-slow lint evaluate bench bench-station screenshot fuzz system-packages
 
 demo: $(VENV)/.simulator
 	$(BIN)/careradar demo
@@ -28,6 +28,12 @@ evaluate: $(VENV)/.dev
 
 bench: $(VENV)/.dev $(VENV)/.peers
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks
+
+bench-station: $(VENV)/.dev system-packages
+	$(BIN)/python -m benchmarks station
+
+screenshot: $(VENV)/.dev system-packages
+	$(BIN)/python scripts/screenshot.py docs/images/carer-page.png
 
 fuzz: $(VENV)/.fuzz
 	$(BIN)/python scripts/fuzz_parsers.py -seed=1 -max_len=4096 -max_total_time=120

@@ -1,1 +1,1 @@
-"""The unit's own web page."""
+"""The unit's pages, and the server and guards that the station shares."""

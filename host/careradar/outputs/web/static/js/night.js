@@ -1,0 +1,57 @@
+// Last night in a sentence, a strip and a few figures.
+
+import { find, html, setText } from "./dom.js";
+import { figures } from "./figures.js";
+import { clock, counted, duration } from "./format.js";
+import { strip } from "./strip.js";
+
+const STATES = { bed: "In bed", up: "Up", away: "Not in the room", unknown: "Not watched" };
+const TIMES = ["did not get up", "got up once", "got up twice"];
+// The history runs a few minutes behind, which is no gap in the watch.
+const NOTABLE_GAP_S = 600;
+
+export function showNight(card, night) {
+  setText(find("h2", card), night.is_over ? "Last night" : "Tonight so far");
+  const alarms = night.alarms.map(({ title, time }) => html("li", {}, `${clock(time)}: ${title}`));
+  const parts = [
+    html("p", { class: night.watched_s ? "lead" : "empty" }, sentence(night)),
+    alarms.length && html("ul", { class: "night-alarms" }, ...alarms),
+    night.watched_s && strip(night, STATES, 3),
+    night.occupied_s && figures(rows(night)),
+    night.watched_s && html("p", { class: "muted note" }, coverage(night)),
+  ];
+  find(".content", card).replaceChildren(...parts.filter(Boolean));
+}
+
+function sentence(night) {
+  if (!night.watched_s) return "Nothing was recorded.";
+  const alarms = night.alarms.length ? `${counted(night.alarms.length, "alarm")}.` : "No alarms.";
+  if (!night.occupied_s) return `Nobody was seen in the room. ${alarms}`;
+  if (night.bed_s === null) return `In the room for ${duration(night.occupied_s)}. ${alarms}`;
+  const exits = TIMES[night.bed_exits] ?? `got up ${night.bed_exits} times`;
+  return `In bed for ${duration(night.bed_s)}, and ${exits} in the night. ${alarms}`;
+}
+
+function rows(night) {
+  const longest = night.pauses && `the longest ${night.longest_pause_s.toFixed(0)} seconds`;
+  return [
+    night.to_bed && ["Went to bed", clock(night.to_bed)],
+    night.to_bed && ["Got up", night.out_of_bed ? clock(night.out_of_bed) : "Not seen yet"],
+    rate("Breathing", night.breathing),
+    rate("Heart", night.heart),
+    ["Breathing pauses", night.breathing_watched_s ? `${night.pauses}` : "Not measured", longest],
+  ].filter(Boolean);
+}
+
+function rate(name, { median, coverage }) {
+  if (median === null) return [name, "Not measured"];
+  return [name, `${median.toFixed(0)} a minute`, `measured ${Math.round(100 * coverage)}% of rest`];
+}
+
+function coverage(night) {
+  const missedS = night.elapsed_s - night.watched_s;
+  const span = `from ${clock(night.start)} to ${night.is_over ? clock(night.end) : "now"}`;
+  return missedS > NOTABLE_GAP_S
+    ? `The unit missed ${duration(missedS)} of the time ${span}, and cannot speak for that.`
+    : `The unit watched ${duration(night.watched_s)} of the time ${span}.`;
+}

@@ -1,0 +1,1 @@
+"""Many units on one page. It knows them only through the broker."""
