@@ -3,14 +3,16 @@ from typing import Annotated
 
 import typer
 
+from careradar_tools.raw_options import IqOrder, Lanes, RadarModel
+
 
 def command(
     files: Annotated[
         list[str],
         typer.Argument(
             metavar="FILE...",
-            help="Recordings, TI UART captures, point tables or chest tables; gzipped or not. "
-            "A lone - is standard input.",
+            help="Recordings, TI UART captures, DCA1000 files, point tables or chest tables; "
+            "gzipped or not. A lone - is standard input.",
         ),
     ],
     as_json: Annotated[bool, typer.Option("--json", help="One JSON record a line.")] = False,
@@ -40,6 +42,9 @@ def command(
         Path | None,
         typer.Option(metavar="PATH", help="Draw it: a .png, .svg or .pdf, or a folder for many."),
     ] = None,
+    lanes: Lanes = None,
+    iq_order: IqOrder = None,
+    radar_model: RadarModel = None,
 ) -> None:
     """Find vital signs, falls, walks and alarms in recordings, each from a fresh state.
 
@@ -62,5 +67,11 @@ def command(
         settings = load_settings(config, warn)
     profile = read_profile(radar_cfg) if radar_cfg else None
     options = ReadOptions(fps=fps, profile=profile, carrier_ghz=carrier_ghz, warn=warn)
-    analyzer = Analyzer(options, given_mount(mount_height, mount_tilt), settings)
+    read_raw = None
+    if profile:
+        from careradar_tools.research.capture.recognition import Wiring
+        from careradar_tools.research.front_end.chip import CaptureReader
+
+        read_raw = CaptureReader(Wiring(lanes, iq_order), radar_model)
+    analyzer = Analyzer(options, given_mount(mount_height, mount_tilt), settings, read_raw)
     analyze_files(files, analyzer, as_json=as_json, broker=mqtt, plots=plots)

@@ -1,0 +1,21 @@
+"""The options of the commands that read DCA1000 files.
+
+They stand outside `research` because every run of the program declares them, a unit's included.
+"""
+
+from typing import Annotated, Literal
+
+import typer
+
+Lanes = Annotated[
+    Literal["2", "4"] | None,
+    typer.Option(help="LVDS lanes of a DCA1000 file. Default: as its samples show."),
+]
+IqOrder = Annotated[
+    Literal["iq", "qi"] | None,
+    typer.Option(help="Which comes first in a DCA1000 file. Default: as adcbufCfg says."),
+]
+RadarModel = Annotated[
+    Literal["isk", "aop", "ods", "1642"] | None,
+    typer.Option(help="Antennas of a DCA1000 file's radar. Default: as the .cfg file suggests."),
+]

@@ -1,0 +1,1 @@
+"""Raw samples of a simulated room, from the paths of its echoes."""

@@ -1,0 +1,1 @@
+"""What the radar chip does with its samples, done on the host."""

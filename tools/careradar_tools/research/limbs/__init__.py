@@ -1,0 +1,1 @@
+"""Torso and feet as separate tracks, from the poles of short blocks of samples."""
