@@ -5,7 +5,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist worksteal
 
-.PHONY: demo test test-slow lint evaluate bench bench-station screenshot fuzz system-packages
+.PHONY: docs test-home-assistant demo test test-slow lint evaluate bench bench-station screenshot fuzz system-packages
 
 demo: $(VENV)/.simulator
 	$(BIN)/careradar demo
@@ -37,6 +37,15 @@ screenshot: $(VENV)/.dev system-packages
 
 fuzz: $(VENV)/.fuzz
 	$(BIN)/python scripts/fuzz_parsers.py -seed=1 -max_len=4096 -max_total_time=120
+
+docs: $(VENV)/.dev
+	$(BIN)/python scripts/generate_reference.py
+
+# Home Assistant pins its dependencies and needs a newer Python, so it has its own environment.
+test-home-assistant: system-packages
+	$(or $(HOME_ASSISTANT_PYTHON),python3.13) -m venv .venv-home-assistant
+	.venv-home-assistant/bin/pip install --quiet --editable . -r deploy/home-assistant/requirements.txt
+	.venv-home-assistant/bin/pytest deploy/home-assistant
 
 system-packages:
 	@sh scripts/install-system-packages

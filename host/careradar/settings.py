@@ -33,6 +33,8 @@ class Identity(Section):
     """Names the unit in topics and folders. No two units on one broker may share it."""
     name: str | None = Field(default=None, max_length=100)
     """What people call the room. Unset, the id serves."""
+    home: str | None = Field(default=None, max_length=100)
+    """Rooms with the same home are joined into one day at the station."""
 
     @field_validator("id")
     @classmethod

@@ -68,6 +68,8 @@ def _clash(first: UnitSettings, second: UnitSettings) -> str | None:
     # Some file systems would give ids that differ only in case the same folder.
     if first.unit.id.lower() == second.unit.id.lower():
         return f"both have unit.id '{first.unit.id}'; give each room its own"
+    if first.web.enabled and second.web.enabled and first.web.port == second.web.port != 0:
+        return f"both have web.port {first.web.port}; give each room its own"
     one, other = first.source, second.source
     by_serial = one.serial and other.serial and one.serial != other.serial
     by_port = "auto" not in (one.port, other.port) and one.port != other.port

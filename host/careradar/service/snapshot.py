@@ -18,6 +18,8 @@ class Snapshot(Record):
 
     name: str
     version: str
+    age_s: float
+    """Since the last frame, which is long only if the unit is stuck."""
     fault: dict[str, Any] | None
     people: list[dict[str, Any]] | None
     chests: list[dict[str, Any]] | None
@@ -34,13 +36,14 @@ class Snapshot(Record):
     source: dict[str, Any]
 
 
-def take_snapshot(watch: Watch, source_status: dict[str, Any]) -> Message:
+def take_snapshot(watch: Watch, age_s: float, source_status: dict[str, Any]) -> Message:
     settings, fault, people = watch.settings, watch.fault, watch.people
     points = watch.last_frame.points if watch.last_frame else None
     snapshot = Snapshot(
         t_s=watch.book.now_s,
         name=settings.name,
         version=__version__,
+        age_s=age_s,
         fault=asdict(fault) if fault else None,
         people=None if people is None else [asdict(person) for person in people],
         chests=None if fault else [asdict(chest) for chest in watch.pipeline.vitals.chests],

@@ -19,6 +19,7 @@ from careradar.outputs.mqtt.discovery import describe_unit
 from careradar.outputs.mqtt.topics import Topics
 from careradar.outputs.store.journal import Journal
 from careradar.outputs.store.writer import Entry, JournalWriter
+from careradar.outputs.web.password import read_password
 from careradar.service.gait_notice import GaitNotice
 from careradar.service.snapshot import take_snapshot
 from careradar.service.watch import Watch
@@ -30,7 +31,7 @@ _log = logging.getLogger(__name__)
 _STOP_TIMEOUT_S = 10.0
 _FLUSH_TIMEOUT_S = 10.0
 # Even a blind source yields frames twice a second.
-_STUCK_S = 10.0
+_STUCK_S = 8.0
 
 
 class Source(Protocol):
@@ -50,6 +51,8 @@ class Unit:
         """The source has ended, or sensing has failed."""
         self.failure: Exception | None = None
         self.web: Any = None
+        if settings.web.enabled:
+            read_password(settings.web)
         self._path = path
         self._source = source or open_source(settings.source)
         self._writer = JournalWriter(Journal(settings.history_path, settings.storage))
@@ -73,6 +76,7 @@ class Unit:
             self._watch.begin()
             self._clips = ClipKeeper(self.settings.clips_folder, self.settings.clips, self.settings)
             started.callback(self._clips.close)
+            self._sensed_s = time.monotonic()
             if self._courier:
                 self._courier.thread.start()
                 started.callback(self._courier.stop)
@@ -82,7 +86,6 @@ class Unit:
             gait_notice = GaitNotice(self.settings.history_path, self._raise_gait_notice)
             gait_notice.thread.start()
             started.callback(gait_notice.stop)
-            self._sensed_s = time.monotonic()
             self._sensing.start()
             started.callback(self._stop_sensing)
             self._shutdown = started.pop_all()
@@ -102,8 +105,7 @@ class Unit:
         """Whether every thread is doing its job. A blind or unconnected unit still is."""
         threads = [self._sensing, self._writer.thread]
         threads += [self._courier.thread] if self._courier else []
-        is_stuck = time.monotonic() - self._sensed_s > _STUCK_S
-        return not is_stuck and all(thread.is_alive() for thread in threads)
+        return self._is_sensing() and all(thread.is_alive() for thread in threads)
 
     def wait_until_connected(self, timeout_s: float) -> bool:
         return self._courier is not None and self._courier.connected.wait(timeout_s)
@@ -141,7 +143,8 @@ class Unit:
     def snapshot(self) -> dict[str, Any]:
         """Everything that is true now, ready for JSON."""
         with self._lock:
-            return take_snapshot(self._watch, self._source.status())
+            age_s = time.monotonic() - self._sensed_s
+            return take_snapshot(self._watch, age_s, self._source.status())
 
     def _make_courier(self, settings: UnitSettings) -> Courier:
         check_files(settings.mqtt)
@@ -153,7 +156,11 @@ class Unit:
             describe_unit(assistant, topics, settings.name) if assistant.discovery else None,
             obey=self._obey,
             on_delivered=lambda alarm: self._writer.write(Entry(delivered=[alarm])),
+            is_sensing=self._is_sensing,
         )
+
+    def _is_sensing(self) -> bool:
+        return time.monotonic() - self._sensed_s < _STUCK_S
 
     def _start_web(self) -> None:
         # Flask costs memory that a unit with no page should not pay.

@@ -13,9 +13,8 @@ from careradar.frames import Fault, Frame
 from careradar.occupants import Person
 from careradar.outputs.messages import Message, to_message
 from careradar.outputs.mqtt.courier import Courier
-from careradar.outputs.mqtt.discovery import READINGS_REPEAT_S
 from careradar.outputs.mqtt.publisher import new_id_prefix
-from careradar.outputs.mqtt.state import Status, choose_readings, without_vitals
+from careradar.outputs.mqtt.state import STATUS_REPEAT_S, Status, choose_readings, without_vitals
 from careradar.outputs.store.epochs import Epochs
 from careradar.outputs.store.writer import Entry, JournalWriter
 from careradar.pipeline import Pipeline
@@ -28,7 +27,6 @@ _log = logging.getLogger(__name__)
 
 _GLANCE_S = 1.0
 _VITALS_LIFE_S = 2.5
-_STATUS_REPEAT_S = 60.0
 _STARTING = Fault("starting", "The radar is starting.")
 _INTERNAL_ERROR = Fault("internal_error", "The analysis failed and is starting again.")
 
@@ -199,23 +197,26 @@ class Watch:
         if self.courier is None:
             return
         now_s, people, fault = self.book.now_s, self.people, self.fault
+        activities = [{"activity": one.activity, "zone": one.zone} for one in people or ()]
         status = Status(
             t_s=now_s,
             name=self.settings.name,
+            home=self.settings.unit.home,
             version=__version__,
             alarms=[without_vitals(alarm) for alarm in self.open_alarms()],
             fault=fault.code if fault else None,
             people=None if people is None else len(people),
+            activities=None if people is None else activities,
             ignored_commands=self.courier.ignored_commands,
         )
-        self._send_if_news(self.courier, status, _STATUS_REPEAT_S)
+        self._send_if_news(self.courier, status)
         if self.settings.home_assistant.discovery:
             readings = choose_readings(now_s, people, self.current_vitals())
-            self._send_if_news(self.courier, readings, READINGS_REPEAT_S)
+            self._send_if_news(self.courier, readings)
 
-    def _send_if_news(self, courier: Courier, record: Record, repeat_s: float) -> None:
+    def _send_if_news(self, courier: Courier, record: Record) -> None:
         content: dict[str, Any] = vars(record) | {"t_s": None}
         sent, sent_s = self._summed_up.get(record.type, (None, -math.inf))
-        if content != sent or record.t_s - sent_s >= repeat_s:
+        if content != sent or record.t_s - sent_s >= STATUS_REPEAT_S:
             self._summed_up[record.type] = (content, record.t_s)
             courier.send(to_message(record, self.settings.unit.id, time.time()))

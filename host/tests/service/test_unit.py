@@ -187,6 +187,23 @@ def test_a_bug_in_a_stage_is_a_technical_alarm_and_loses_no_other(start_unit, su
     assert unit.is_working()
 
 
+def test_a_unit_whose_sensing_is_stuck_says_offline(
+    start_unit, subscriber, eventually, monkeypatch
+):
+    def availability():
+        heard = [one.payload for one in subscriber.messages if one.topic.endswith("availability")]
+        return heard[-1] if heard else None
+
+    unit, script = start_unit()
+    eventually(lambda: availability() == "online")
+    with monkeypatch.context() as impatient:
+        impatient.setattr("careradar.service.unit._STUCK_S", 0)
+        eventually(lambda: availability() == "offline")
+        assert not unit.is_working()
+    script.play(1)
+    eventually(lambda: availability() == "online")
+
+
 def test_a_quiet_hour_is_stored_as_epochs_in_few_writes(start_unit, monkeypatch):
     commits, commit = [], Journal.commit
     monkeypatch.setattr(Journal, "commit", lambda *a, **k: commits.append(1) or commit(*a, **k))

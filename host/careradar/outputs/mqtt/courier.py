@@ -28,7 +28,7 @@ _SUSPICIOUS_DROPS = 4
 
 
 class Courier:
-    """Both callbacks run on the courier's thread. `obey` says whether it could."""
+    """The callbacks run on the courier's thread. `obey` says whether it could."""
 
     def __init__(
         self,
@@ -37,6 +37,7 @@ class Courier:
         discovery: Discovery | None,
         obey: Callable[[Command], bool],
         on_delivered: Callable[[Message], object],
+        is_sensing: Callable[[], bool],
     ) -> None:
         self.connected = threading.Event()
         self.problem: str | None = None
@@ -48,6 +49,8 @@ class Courier:
         self._discovery = discovery
         self._obey = obey
         self._on_delivered = on_delivered
+        self._is_sensing = is_sensing
+        self._availability = OFFLINE
         self._outbox = Outbox()
         self._inbox: queue.SimpleQueue[Outgoing | Receipt | Incoming | None] = queue.SimpleQueue()
         self._stopping = threading.Event()
@@ -103,6 +106,8 @@ class Courier:
         opened_s = time.monotonic()
         while not self._stopping.is_set():
             self._exchange(connection)
+            if self._is_sensing() != (self._availability == ONLINE):
+                self._outbox.waiting.append(self._new_availability())
             if time.monotonic() - opened_s > _STEADY_S:
                 self._drops = self._failures = 0
             if connection.lost.is_set():
@@ -117,12 +122,17 @@ class Courier:
     def _greet(self, connection: Connection) -> None:
         connection.subscribe(self._topics.command)
         self._outbox.rewind()
-        self._outbox.waiting.appendleft(Outgoing(self._topics.availability, ONLINE, retain=True))
+        self._outbox.waiting.appendleft(self._new_availability())
         self._outbox.repeat_retained()
         if self._discovery:
             connection.subscribe(self._discovery.birth_topic)
             self._announce(self._discovery)
         self._inbox.put(None)
+
+    def _new_availability(self) -> Outgoing:
+        """A unit whose sensing is stuck still answers the broker, so no will is sent for it."""
+        self._availability = ONLINE if self._is_sensing() else OFFLINE
+        return Outgoing(self._topics.availability, self._availability, retain=True)
 
     def _announce(self, discovery: Discovery) -> None:
         self._outbox.waiting.appendleft(Outgoing(discovery.topic, discovery.payload, retain=True))

@@ -5,12 +5,11 @@ from typing import Any, NamedTuple
 
 from careradar.outputs.messages import encode
 from careradar.outputs.mqtt.settings import HomeAssistantSettings
+from careradar.outputs.mqtt.state import STATUS_REPEAT_S
 from careradar.outputs.mqtt.topics import OFFLINE, ONLINE, Topics
 from careradar_shared import __version__
 
 Component = dict[str, Any]
-
-READINGS_REPEAT_S = 10.0
 
 # key: name, message type, field, unit, device class
 _SENSORS = {
@@ -121,7 +120,7 @@ def _sensor(
     if device_class:
         sensor["device_class"] = device_class
     if message_type == "readings":
-        sensor["expire_after"] = round(3 * READINGS_REPEAT_S)
+        sensor["expire_after"] = round(3 * STATUS_REPEAT_S)
     return sensor
 
 

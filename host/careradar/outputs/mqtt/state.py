@@ -8,6 +8,9 @@ from careradar.occupants import Person
 from careradar.outputs.messages import Message
 from careradar.records import Record
 
+STATUS_REPEAT_S = 10.0
+"""Both messages are sent on change, and this often without one."""
+
 # The broker keeps `status` on its disk, so an alarm's vital signs are left out of it.
 _NEVER_RETAINED = ("breathing_per_min", "heart_bpm")
 
@@ -20,6 +23,8 @@ class Status(Record):
 
     name: str
     """What people call the room."""
+    home: str | None
+    """Shared by the rooms of one home."""
     version: str
     """Of careradar."""
     alarms: list[dict[str, Any]]
@@ -28,6 +33,8 @@ class Status(Record):
     """The code of whatever blinds the unit now."""
     people: int | None
     """Unknown while the unit is blind."""
+    activities: list[dict[str, Any]] | None
+    """Each person's `activity` and `zone`. Unknown while the unit is blind."""
     ignored_commands: int
     """Commands since the start that were retained, malformed, or for no open alarm."""
 
