@@ -54,7 +54,7 @@ class RadarPlayer:
 
     def _play(self, hurry: bool) -> float:
         emulator, now_s = self.emulator, time.monotonic()
-        if not emulator.running:
+        if emulator.finished or not emulator.running:
             # The story begins with the first frame, however long the unit takes to start.
             if self._played_s is not None:
                 emulator.pass_time(now_s - self._played_s)

@@ -1,0 +1,32 @@
+"""The resident memory of the service over a simulated day. Linux only."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.figure import Figure
+from benchmarks.rooms import record
+from careradar_tools.broker import LoopbackBroker
+from careradar_tools.demo.story import demo_values
+from careradar_tools.simulator import stories
+
+_HOURS = 24
+_SETTLING_HOURS = 2
+
+
+def run() -> Iterator[Figure]:
+    scene = stories.demo()
+    with tempfile.TemporaryDirectory() as folder, LoopbackBroker() as broker:
+        recording = record(scene, Path(folder, "story.crr"))
+        values = demo_values(scene, broker.url) | {"web": {"enabled": True, "port": 0}}
+        # A process of its own, which has loaded nothing that a unit would not.
+        command = [sys.executable, "-m", "benchmarks.long_day", str(recording), str(_HOURS)]
+        output = subprocess.check_output(command, input=json.dumps(values), text=True)
+
+    hourly_mb, peak_mb = json.loads(output)
+    growth_mb = hourly_mb[-1] - hourly_mb[_SETTLING_HOURS - 1]
+    yield Figure("service with its page: peak memory over 24 h", peak_mb, "MB", at_most=150)
+    yield Figure("service: growth from hour 2 to hour 24", growth_mb, "MB", at_most=5)
