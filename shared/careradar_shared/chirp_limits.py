@@ -9,6 +9,7 @@ FEWEST_POINTS = 30
 
 _BAND_60_GHZ = (60.0, 64.0)
 _BAND_77_GHZ = (76.0, 81.0)
+_HIGH_BAND_GHZ = 70
 _MAX_SLOPE_MHZ_PER_US = 250
 _SAMPLE_RATES_KSPS = (2000, 12500)
 _MAX_LOOPS = 255
@@ -31,22 +32,30 @@ def problems(text: str, model: str | None = None) -> list[str]:
     """A sentence for each thing wrong with a `.cfg` file, for this model or else any TI radar."""
     try:
         profile = ChirpProfile(text)
-        if model is None and _names_60_ghz_chip(text):
-            found = _band_problems(profile, _BAND_60_GHZ, "IWR6843 that the comments name")
-        else:
-            found = []
-        malformed = _malformed_commands(profile)
-        found += malformed + _command_problems(profile, model)
+    except ProfileError as error:
+        return _sentences([str(error)])
+    found = []
+    if model is None and profile.ramps[0].start_ghz >= _HIGH_BAND_GHZ and _names_60_ghz_chip(text):
+        found = _band_problems(profile, _BAND_60_GHZ, "IWR6843 that the comments name")
+    return _sentences(found) + profile_problems(profile, model)
+
+
+def profile_problems(profile: ChirpProfile, model: str | None) -> list[str]:
+    """As `problems`, for a file that has been read."""
+    malformed = _malformed_commands(profile)
+    found = list(malformed)
+    try:
+        found += _command_problems(profile, model)
         if not malformed:
             found += chip_problems(profile, model) + _output_problems(profile, model)
     except ProfileError as error:
-        found = [str(error)]
-    return [problem[0].upper() + problem[1:] + "." for problem in found]
+        found = malformed or [str(error)]
+    return _sentences(found)
 
 
 def chip_problems(profile: ChirpProfile, model: str | None) -> list[str]:
     """The reasons for which `sensorStart` would fail on a complete configuration."""
-    if model or profile.ramps[0].start_ghz < 70:
+    if model or profile.ramps[0].start_ghz < _HIGH_BAND_GHZ:
         found = _band_problems(profile, _BAND_60_GHZ, "IWR6843")
     else:
         found = _band_problems(profile, _BAND_77_GHZ, "77 GHz chips")
@@ -99,6 +108,10 @@ class TimeBudget:
     def most_points(self) -> int:
         spare_ms = self._subframe.period_ms - self.total_ms(0)
         return max(0, int(spare_ms / (self.total_ms(1) - self.total_ms(0))))
+
+
+def _sentences(found: list[str]) -> list[str]:
+    return [problem[0].upper() + problem[1:] + "." for problem in found]
 
 
 def _is_out_of_box(profile: ChirpProfile) -> bool:
@@ -205,7 +218,7 @@ def _ramp_problems(ramp: Ramp) -> list[str]:
             f"the slope is {ramp.slope_mhz_per_us:.1f} MHz/us; the most is {_MAX_SLOPE_MHZ_PER_US}"
         )
     slowest, fastest = _SAMPLE_RATES_KSPS
-    if ramp.start_ghz < 70 and not slowest <= ramp.sample_rate_ksps <= fastest:
+    if ramp.start_ghz < _HIGH_BAND_GHZ and not slowest <= ramp.sample_rate_ksps <= fastest:
         found.append(
             f"the sample rate is {ramp.sample_rate_ksps:g} ksps, outside {slowest} to {fastest}"
         )
@@ -241,7 +254,7 @@ def _processing_problems(profile: ChirpProfile, subframe: Subframe, model: str |
     bins = subframe.ramp.range_bins
     antennas = len(subframe.tx_masks) * profile.receivers
     memory_bytes = bins * (4 * subframe.loops * antennas + 2 * subframe.doppler_bins)
-    if memory_bytes > _MEMORY_BYTES and subframe.ramp.start_ghz < 70:
+    if memory_bytes > _MEMORY_BYTES and subframe.ramp.start_ghz < _HIGH_BAND_GHZ:
         found.append(
             f"needs {memory_bytes // 1024} kB for its samples, "
             f"but the chip has {_MEMORY_BYTES // 1024} kB; use fewer loops or samples"
@@ -250,6 +263,10 @@ def _processing_problems(profile: ChirpProfile, subframe: Subframe, model: str |
     on_dsp = model == "isk" or (model is None and bool(profile.all("bpmCfg")))
     if on_dsp and (subframe.loops % 4 or subframe.doppler_bins < 16):
         found.append(f"has {subframe.loops} loops, but needs a multiple of 4 that is 12 or more")
+
+    for name, count in (("guiMonitor", 6), ("clutterRemoval", 1)):
+        if profile.all(name) and profile.setting(name, subframe.index, count) is None:
+            found.append(f"has no {name} of its own, and there is none for all (-1)")
 
     for direction, name, count in ((0, "range", bins), (1, "Doppler", subframe.doppler_bins)):
         cfar = directed_setting(profile, "cfarCfg", subframe, direction)

@@ -143,7 +143,7 @@ class CommandLine:
             self._set(command)
 
     def _set_data_port(self, baud: float, acknowledge: float) -> None:
-        if not 0 < baud <= chirp_limits.MAX_DATA_BAUD:
+        if not 1 <= baud <= chirp_limits.MAX_DATA_BAUD:
             self._say(f"Ignored: Invalid baud rate ({baud:.0f}) specified")
             return
         self.data_baud = int(baud)
@@ -168,6 +168,8 @@ class CommandLine:
             return
         self.running = False
         self._sent_since_stop.clear()
+        # Users of the tracking image find that once stopped, it answers only to a reset.
+        self.halted = self._image == "tracking"
 
     def _start(self, resume: bool) -> None:
         if self.running:

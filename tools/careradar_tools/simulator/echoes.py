@@ -1,12 +1,14 @@
 """The complex range map: each bin's mean over a subframe's chirps, for each virtual antenna."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from careradar_shared.antennas import map_antennas
 from careradar_shared.chirp import Subframe
 from careradar_tools.simulator.curves import Doubles
 from careradar_tools.simulator.scatterers import Scatterers, lengths
+from careradar_tools.simulator.scene import Scene
 
 Maps = NDArray[np.complex64]
 
@@ -42,18 +44,21 @@ def chirp_mean(speed_mps: Doubles, subframe: Subframe) -> Doubles:
 
 
 class MapMaker:
-    def __init__(self, subframe: Subframe, model: str, static: Scatterers, noise_db: float) -> None:
+    def __init__(self, scene: Scene, subframe: Subframe, model: str, receivers: int) -> None:
         self._subframe = subframe
         self._model = model
         # Transmitters that fire together act as one.
         antennas = map_antennas(model, subframe.tx_masks) or map_antennas(model, [1])
-        self._antennas = np.array(antennas, dtype=float)
+        self._antennas = np.array(antennas, float).reshape(-1, 4, 2)[:, :receivers].reshape(-1, 2)
         self._responses = _bin_responses(subframe.ramp.samples, subframe.ramp.range_bins)
 
         integration_us = subframe.loops * subframe.ramp.sampling_us
         self._noise_counts = float(
-            _NOISE_COUNTS * 10 ** (noise_db / 20) * np.sqrt(_NOISE_INTEGRATION_US / integration_us)
+            _NOISE_COUNTS
+            * 10 ** (scene.noise_db / 20)
+            * np.sqrt(_NOISE_INTEGRATION_US / integration_us)
         )
+        static = scene.static_scatterers()
         self._static = self._echoes(static, np.zeros_like(static.rcs_m2))
 
     def maps(
@@ -88,14 +93,15 @@ class MapMaker:
         phasors = np.stack([np.cos(angles), np.sin(angles)], axis=-1)
         phasors *= counts.astype(np.float32)[..., None, None]
 
-        rows = np.minimum(np.rint(bins * _TABLE_STEPS_PER_BIN), len(self._responses) - 1)
-        responses = self._responses[rows.astype(int)].transpose(0, 2, 1)
+        steps = np.rint(bins * _TABLE_STEPS_PER_BIN).astype(int)
+        whole, fraction = np.divmod(steps, _TABLE_STEPS_PER_BIN)
+        responses = self._responses[fraction, np.minimum(whole, ramp.range_bins - 1)]
         pairs = phasors.reshape(*range_m.shape, 2 * len(self._antennas))
-        return (responses @ pairs).view(np.complex64)
+        return (responses.transpose(0, 2, 1) @ pairs).view(np.complex64)
 
 
 def _bin_responses(samples: int, bins: int) -> NDArray[np.float32]:
-    """For each finely stepped range, what every bin holds of an echo from there.
+    """(fraction of a bin, whole bins, bin): what each bin holds of an echo from that range.
 
     Phase is taken at the middle of the Blackman window, which makes the response real.
     """
@@ -104,5 +110,8 @@ def _bin_responses(samples: int, bins: int) -> NDArray[np.float32]:
     spectrum = np.fft.fft(window / window.sum(), bins * _TABLE_STEPS_PER_BIN)
     centring = np.exp(1j * np.pi * offsets * (samples - 1) / bins)
     response = (spectrum * centring).real.astype(np.float32)
-    steps = np.arange(len(response))
-    return response[np.abs(steps[:, None] - steps[::_TABLE_STEPS_PER_BIN])]
+
+    # The response depends only on the distance to the echo, so one row serves every whole bin.
+    distances = np.arange(1 - bins, bins) * _TABLE_STEPS_PER_BIN
+    table = response[np.abs(distances - np.arange(_TABLE_STEPS_PER_BIN)[:, None])]
+    return sliding_window_view(table, bins, axis=1)[:, ::-1]

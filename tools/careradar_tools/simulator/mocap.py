@@ -36,7 +36,9 @@ class MotionClip:
         """A CSV file, perhaps gzipped, with `t_s` and columns such as `LeftFoot_x` in metres."""
         wanted = ["t_s", *(f"{name}_{axis}" for name in _NAMES for axis in "xyz")]
         try:
-            with (gzip.open if str(path).endswith(".gz") else open)(path, "rt") as file:
+            with (gzip.open if str(path).endswith(".gz") else open)(
+                path, "rt", encoding="utf-8-sig"
+            ) as file:
                 rows = [[float(row[name]) for name in wanted] for row in csv.DictReader(file)]
         except KeyError as error:
             raise InputError(f"{path} has no column {error}") from error
@@ -53,10 +55,17 @@ class MotionClip:
         return float(self.t_s[-1])
 
     @property
+    def travel_m(self) -> float:
+        """How far the end is from the start."""
+        return float(
+            np.linalg.norm(self.positions_m[-1, PELVIS, :2] - self.positions_m[0, PELVIS, :2])
+        )
+
+    @property
     def heading(self) -> float:
         """The way that the person travels or, if they stay in place, first faces."""
         x_m, y_m, _ = self.positions_m[-1, PELVIS] - self.positions_m[0, PELVIS]
-        if np.hypot(x_m, y_m) < _TRAVEL_M:
+        if self.travel_m < _TRAVEL_M:
             right_x, right_y, _ = self.positions_m[0, HIP + 1] - self.positions_m[0, HIP]
             x_m, y_m = -right_y, right_x
         return float(np.arctan2(x_m, y_m))

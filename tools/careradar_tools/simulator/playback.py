@@ -81,7 +81,7 @@ def started_radar(
         radar.write_cli(line.encode() + b"\n")
     radar.read_cli()
     if not radar.running:
-        problems = chirp_limits.problems(profile.text(), model)
+        problems = chirp_limits.profile_problems(profile, model)
         reason = " ".join(problems) or "It is not written for the out-of-box image."
         raise InputError(f"the radar does not start with this profile. {reason}")
     return radar

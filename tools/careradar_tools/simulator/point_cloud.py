@@ -26,6 +26,9 @@ _SNR_DB_OF_1_M2_AT_1_M = 37.0
 _DB_PER_DECADE_OF_SIZE = 5.0
 _DB_PER_DECADE_OF_RANGE = 12.0
 _DEEPEST_GLINT_DB = 10.0
+# Furniture has to stand out from other furniture, and not only from noise.
+_CLUTTER_MASKING = 1 / 30
+_GROUPED_RANGE_BINS = 4
 _QUICK_FADING_DB = 2.0
 _SLOW_FADING_DB = 2.0
 
@@ -69,7 +72,8 @@ class PointMaker:
         self._model = model
         self._detector = detector or Detector()
         self._noise_db = scene.noise_db
-        self._static = scene.static_scatterers()
+        static = scene.static_scatterers()
+        self._static = static._replace(rcs_m2=_CLUTTER_MASKING * static.rcs_m2)
         random = np.random.default_rng([scene.seed, 0, 1])
         self._fading_over_time = Wander(random, 0.2, 2.0)
         self._bias_over_range = Wander(random, 0.2, 1.5)
@@ -79,6 +83,9 @@ class PointMaker:
 
         cfar = directed_setting(profile, "cfarCfg", subframe, 0)
         self._threshold_db = cfar[5] if cfar else 15.0
+        groups_peaks = bool(cfar and cfar[6])
+        self._bins_per_cell = _GROUPED_RANGE_BINS if groups_peaks else 1
+        self._points_per_cell = 1 if groups_peaks else self._detector.points_per_cell
         limits = directed_setting(profile, "cfarFovCfg", subframe, 0)
         furthest_m = subframe.ramp.range_step_m * (subframe.ramp.range_bins - 1)
         self._limits_m = (limits[0], min(limits[1], furthest_m)) if limits else (0.0, furthest_m)
@@ -155,10 +162,11 @@ class PointMaker:
         sines = self._sines(frame, echoes, frames, random)
         forward_squared = 1 - (sines**2).sum(axis=1)
 
-        cell = (frame * subframe.ramp.range_bins + range_bin) * subframe.doppler_bins + speed_bin
+        range_cell = range_bin // self._bins_per_cell
+        cell = (frame * subframe.ramp.range_bins + range_cell) * subframe.doppler_bins + speed_bin
         order = np.lexsort((-snr_db, cell))
         rank = np.arange(count) - np.searchsorted(cell[order], cell[order])
-        kept = order[(rank < self._detector.points_per_cell) & (forward_squared[order] > 0)]
+        kept = order[(rank < self._points_per_cell) & (forward_squared[order] > 0)]
 
         directions = np.insert(sines[kept], 1, np.sqrt(forward_squared[kept]), axis=1)
         points = np.column_stack(

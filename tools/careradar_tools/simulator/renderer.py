@@ -57,7 +57,7 @@ class _Subframe:
         ]
 
         self._point_maker = PointMaker(scene, profile, subframe, model)
-        self._map_maker = MapMaker(subframe, model, scene.static_scatterers(), scene.noise_db)
+        self._map_maker = MapMaker(scene, subframe, model, profile.receivers)
 
         self._times_s: list[float] = []
         self._clouds: list[Cloud] = []

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from careradar.motion.settings import Mount, Room, Zone
+from careradar_tools.simulator.mocap import MotionClip
 from careradar_tools.simulator.physiology import Breathing, Heart
 from careradar_tools.simulator.scene import Scene
 from careradar_tools.simulator.things import Curtain, Fan, Pet
@@ -13,6 +14,7 @@ _DOOR = (-1.6, 4.2)
 _BEDSIDE = (0.35, 2.5)
 _BED = (1.1, 2.5)
 _OPEN_FLOOR = (-0.7, 2.2)
+_CLIP_END_M = 1.5
 
 
 def bedroom(seed: int = 0, duration_s: float | None = None) -> Scene:
@@ -149,6 +151,14 @@ def draught(seed: int = 0) -> Scene:
 def pet(seed: int = 0) -> Scene:
     """Nobody, but a cat that trots about and rests."""
     return bedroom(seed, duration_s=180).add(Pet([_DOOR, (0, 3.0), (-1.0, 1.6)], rest_s=20))
+
+
+def performance(clip: MotionClip, seed: int = 0) -> Scene:
+    """Motion capture, heading for the radar and ending a little before it."""
+    scene = Scene(seed=seed)
+    person = scene.add_person((0, _CLIP_END_M + clip.travel_m), present=False)
+    person.wait(1).enter().perform(clip).leave().wait(3)
+    return scene
 
 
 STORIES: dict[str, Callable[[int], Scene]] = {
