@@ -9,6 +9,7 @@ import machine
 
 from careradar_device import settings
 from careradar_device.firmware import Firmware
+from careradar_device.signals import Signals
 from careradar_shared import profiles
 from careradar_shared.chirp import true_baud
 from careradar_shared.viper import TYPE_CHECKING
@@ -21,7 +22,6 @@ _time: "Any" = time
 _sys: "Any" = sys
 
 _DATA_BUFFER_BYTES = 16 * 1024  # a fifth of a second of the fullest stream
-_WATCHDOG_MS = 8000  # the RP2040 allows 8388
 
 
 class _Uart:
@@ -35,9 +35,14 @@ class _Uart:
             timeout_char=0,
         )
         self.write = self._uart.write
+        self._buffer_bytes = buffer_bytes
+        self._baud = 0
 
     def set_baud(self, baud: int) -> None:
-        self._uart.init(baudrate=true_baud(baud))
+        if baud != self._baud:
+            self._baud = baud
+            # Older versions of MicroPython shrink the buffer to 256 bytes unless told again.
+            self._uart.init(baudrate=true_baud(baud), rxbuf=self._buffer_bytes)
 
     def readinto(self, buffer: bytearray) -> int | None:
         # Asking for more than has arrived would wait for it, a character time at least.
@@ -86,29 +91,46 @@ class _ResetLine:
         self._pin.value(0 if held else 1)
 
 
-def build(unit: settings.Settings) -> Firmware:
-    pins = unit.pins
-    return Firmware(
-        cli=_Uart(0, pins["cli_tx"], pins["cli_rx"], 1024),
-        data=_Uart(1, pins["data_tx"], pins["data_rx"], _DATA_BUFFER_BYTES),
-        host=_Usb(),
-        reset_line=_ResetLine(pins["nreset"]),
-        clock=_time,
-        identity={
-            "board": _sys.implementation._machine,
-            "serial": binascii.hexlify(machine.unique_id()).decode(),
-            "unit_id": unit.unit_id,
-        },
-        profile_text=profiles.read(unit.profile),
-        model=unit.model,
-    )
+def _output(pin: int | str | None) -> "Any":
+    try:
+        return None if pin is None else machine.Pin(pin, machine.Pin.OUT, value=0)
+    except ValueError:
+        # Not every board has a pin called LED.
+        return None
 
 
-def run() -> None:
-    """Returns only by an exception. The watchdog then restarts the board."""
-    firmware = build(settings.load())
-    watchdog = machine.WDT(timeout=_WATCHDOG_MS)
-    while True:
-        watchdog.feed()
-        if not firmware.step():
-            _time.sleep_ms(1)
+class Board:
+    """The firmware in `folder`. `failure` says why a newer one did not start."""
+
+    def __init__(self, folder: str, failure: str | None) -> None:
+        unit = settings.load(folder + "/unit.json")
+        pins = unit.pins
+        self._signals = Signals(_output(pins["led"]), _output(pins["buzzer"]))
+        self._firmware = Firmware(
+            cli=_Uart(0, pins["cli_tx"], pins["cli_rx"], 1024),
+            data=_Uart(1, pins["data_tx"], pins["data_rx"], _DATA_BUFFER_BYTES),
+            host=_Usb(),
+            reset_line=_ResetLine(pins["nreset"]),
+            clock=_time,
+            identity={
+                "board": _sys.implementation._machine,
+                "serial": binascii.hexlify(machine.unique_id()).decode(),
+                "unit_id": unit.unit_id,
+                "build": unit.build,
+                "boot_failure": failure,
+            },
+            profile_text=profiles.read(unit.profile),
+            model=unit.model,
+        )
+
+    def run(self, watchdog: "Any") -> None:
+        """Returns only by an exception. The watchdog then restarts the board."""
+        firmware, signals = self._firmware, self._signals
+        try:
+            while True:
+                watchdog.feed()
+                signals.show(firmware.condition, _time.ticks_ms())
+                if not firmware.step():
+                    _time.sleep_ms(1)
+        finally:
+            signals.switch_off()

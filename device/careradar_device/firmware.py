@@ -4,7 +4,7 @@ import gc
 import json
 import sys
 
-from careradar_device import radar, sensing
+from careradar_device import breathing, breathing_rate, radar, sensing, signals
 from careradar_shared import __version__, link
 from careradar_shared.antennas import MODELS
 from careradar_shared.chirp import ChirpProfile
@@ -21,6 +21,7 @@ MAX_PACKET_BYTES = 12 * 1024
 MAX_POINTS = 200
 
 _STATUS_MS = 1000
+_HOST_SILENT_S = 10
 _CHUNKS_PER_STEP = 8
 
 
@@ -33,10 +34,12 @@ class Firmware:
         host: "HostPort",
         reset_line: "ResetLine | None",
         clock: "Clock",
-        identity: dict[str, str],
+        identity: dict[str, str | None],
         profile_text: str,
         model: str,
     ) -> None:
+        self.condition = signals.STARTING
+        """What the LED and the buzzer should show."""
         self._cli = cli
         self._data = data
         self._host = host
@@ -53,7 +56,8 @@ class Firmware:
         self._refused_command: str | None = None
         self._frame_margin_us: int | None = None
         self._uptime_s = self._uptime_ms = self._busy_ms = 0
-        self.host_heard_ms = self._status_ms = clock.ticks_ms()
+        self._host_heard_s = 0
+        self._status_ms = clock.ticks_ms()
         self._configure(profile_text, model)
 
     def step(self) -> bool:
@@ -81,6 +85,9 @@ class Firmware:
                 return index > 0
             parser.feed(self._chunk, count)
             while parser.next_packet():
+                if self.radar.state == radar.CONFIGURING:
+                    # The answer to sensorStart may be waiting still, on the other UART.
+                    self._poll_radar()
                 if self.radar.state == radar.STREAMING:
                     self._take_packet()
         return True
@@ -88,7 +95,10 @@ class Firmware:
     def _take_packet(self) -> None:
         parser = self._parser
         frames = self.sensing.frames
+        maps = self.sensing.measured_maps
         self.sensing.take(parser)
+        if self.sensing.measured_maps != maps:
+            self._breathing.sample()
         self.sensing.tend(parser)
         if self.sensing.frames != frames:
             self.radar.note_frame()
@@ -114,13 +124,14 @@ class Firmware:
         self._profile_text = profile.text()
         self._model = model
         self.sensing = sensing.Sensing(profile, self._encoder, self._send, MAX_POINTS)
+        self._breathing = breathing.BreathingWatch(1000 / profile.frame_period_ms)
         self.radar = radar.Radar(
             self._cli, self._data, self._reset_line, self._clock, profile, model
         )
         self._send_hello()
 
     def _obey(self, kind: int, payload: bytes) -> None:
-        self.host_heard_ms = self._clock.ticks_ms()
+        self._host_heard_s = self._uptime_s
         if kind == link.SEND_HELLO:
             self._send_hello()
             self._send_status()
@@ -144,14 +155,30 @@ class Firmware:
 
     def _send_hello(self) -> None:
         version = ".".join(str(part) for part in sys.implementation.version[:3])
-        hello = {
+        hello: dict[str, str | None] = {
             "firmware": __version__,
             "runtime": f"{sys.implementation.name} {version}",
             "model": self._model,
             "profile": self._profile_text,
+            "breathing_method": breathing_rate.METHOD,
         }
         hello.update(self._identity)
         self._send_json(link.HELLO, hello)
+
+    def _judge_condition(self) -> str:
+        range_map = self.sensing.range_map
+        self._breathing.judge(range_map.chests if range_map else [])
+        host_silent = self._uptime_s - self._host_heard_s >= _HOST_SILENT_S
+
+        # A host that returns in mid-pause never saw the breathing stop, so the sound goes on.
+        in_charge = host_silent or self.condition == signals.BREATHING_PAUSE
+        if in_charge and self._breathing.pause_s >= breathing.LONG_PAUSE_S:
+            return signals.BREATHING_PAUSE
+        if self.radar.fault:
+            return signals.RADAR_FAULT
+        if self.radar.state != radar.STREAMING:
+            return signals.STARTING
+        return signals.HOST_SILENT if host_silent else signals.WATCHING
 
     def _send_status(self) -> None:
         now_ms = self._clock.ticks_ms()
@@ -160,6 +187,8 @@ class Firmware:
         self._uptime_s += whole_s
         load_percent = 100 * self._busy_ms // elapsed_ms if elapsed_ms >= _STATUS_MS else None
         self._status_ms, self._busy_ms = now_ms, 0
+
+        self.condition = self._judge_condition()
 
         heap_free_bytes = None
         if hasattr(gc, "mem_free"):
@@ -172,6 +201,9 @@ class Firmware:
             link.STATUS,
             {
                 "uptime_s": self._uptime_s,
+                "condition": self.condition,
+                "breathing_per_min": self._breathing.per_min,
+                "pause_s": self._breathing.pause_s,
                 "load_percent": load_percent,
                 "heap_free_bytes": heap_free_bytes,
                 "radar_state": self.radar.state,
@@ -181,6 +213,7 @@ class Firmware:
                 "fault_reason": fault[1] if fault else None,
                 "refused_command": self._refused_command,
                 "frame_margin_us": self._frame_margin_us,
+                "frame_number": self._parser.frame_number,
                 "frames": self.sensing.frames,
                 "dropped_packets": self._parser.dropped_packets,
                 "dropped_bytes": self._parser.dropped_bytes,

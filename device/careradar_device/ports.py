@@ -25,6 +25,10 @@ class ResetLine(Protocol):
     def hold(self, held: bool) -> None: ...
 
 
+class OutputPin(Protocol):
+    def value(self, level: int) -> object: ...
+
+
 class Clock(Protocol):
     """MicroPython's `time` module is one. Ticks wrap."""
 

@@ -37,6 +37,7 @@ class Sensing:
     ) -> None:
         self.range_map: RangeMap | None = None
         self.frames = 0
+        self.measured_maps = 0
         self.repeated_packets = 0
         self.unusable_maps = 0
         self.dropped_points = 0
@@ -151,6 +152,7 @@ class Sensing:
         frames_elapsed = (packet.frame_number - self._map_frame_number) & FRAME_NUMBER_MASK
         self._map_frame_number = packet.frame_number
         range_map.measure(packet.buffer, packet.map_at, frames_elapsed)
+        self.measured_maps = (self.measured_maps + 1) & FRAME_NUMBER_MASK
 
         out = self._encoder.message
         self._close_section(link.SECTION_MAP, range_map.pack_reference(out, self._payload_at()))

@@ -1,46 +1,58 @@
 """The companion board: real MicroPython in a process of its own, with terminals for its ports."""
 
 import os
+import secrets
 import subprocess
+import termios
 import time
-from collections.abc import Sequence
 from pathlib import Path
 
 from careradar_tools.bench.interpreter import find_micropython
 from careradar_tools.bench.terminal import Terminal, read_waiting
 
+# A session's leader that opens a terminal is controlled by it, and so can be interrupted from it.
+_ON_TERMINAL = 'exec "$@" <>"$0" >&0 2>&0'
+
 
 class EmulatedBoard:
-    """`folder` is its file system. It restarts when its watchdog runs out, as the chip does."""
+    """`folder` is its file system. It restarts when its watchdog runs out, as the chip does.
 
-    def __init__(self, folder: Path, arguments: Sequence[str] = ("main.py",)) -> None:
+    Ctrl-C on its USB port ends the program and leaves the REPL, so mpremote works.
+    """
+
+    def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.serial = secrets.token_hex(8)
         self.usb, self.cli, self.data, self.signals = (Terminal() for _ in range(4))
         self.pins: dict[str, int] = {}
         self.bauds: dict[int, int] = {}
         self.boots = 0
         self.process: subprocess.Popen[bytes] | None = None
+        self.listening = False
+        """The interpreter is up. Before that, a chip has no USB port to be interrupted from."""
+        self.wants_reset = False
 
-        self._arguments = arguments
         self._heard = b""
         self._watchdog_due_s: float | None = None
+        self._usb_mode = _interruptible(self.usb)
+        folder.mkdir(parents=True, exist_ok=True)
 
     def power_on(self) -> None:
         found = find_micropython()
         if found is None:
             raise RuntimeError("there is no MicroPython with viper on this machine")
         self.power_off()
+        termios.tcsetattr(self.usb.far, termios.TCSANOW, self._usb_mode)
         for terminal in (self.usb, self.cli, self.data):
             terminal.discard_unread()
 
         ports = {"BENCH_UART0": self.cli, "BENCH_UART1": self.data, "BENCH_SIGNALS": self.signals}
+        variables = {name: terminal.path for name, terminal in ports.items()}
+        script = Path(__file__).with_name("power_up.py")
         self.process = subprocess.Popen(
-            [found[0], *self._arguments],
+            ["/bin/sh", "-c", _ON_TERMINAL, self.usb.path, found[0], "-i", script],
             cwd=self.folder,
-            env=os.environ | {name: terminal.path for name, terminal in ports.items()},
-            stdin=self.usb.far,
-            stdout=self.usb.far,
-            stderr=self.usb.far,
+            env=os.environ | variables | {"BENCH_SERIAL": self.serial},
             # A Ctrl-C in the user's terminal is for the bench, which then powers the board off.
             start_new_session=True,
         )
@@ -51,6 +63,7 @@ class EmulatedBoard:
             self.process.kill()
             self.process.wait()
         self.process = self._watchdog_due_s = None
+        self.listening = self.wants_reset = False
         read_waiting(self.signals.fileno())
         self._heard = b""
 
@@ -66,8 +79,10 @@ class EmulatedBoard:
                     self.bauds[int(number)] = int(baud)
                 case ["watchdog", timeout_ms]:
                     self._watchdog_due_s = time.monotonic() + int(timeout_ms) / 1000
+                case ["listening"]:
+                    self.listening = True
                 case ["reset"]:
-                    self._watchdog_due_s = 0.0
+                    self.wants_reset = True
         self.pins.update(levels)
 
         if self._watchdog_due_s is not None and time.monotonic() > self._watchdog_due_s:
@@ -78,3 +93,11 @@ class EmulatedBoard:
         self.power_off()
         for terminal in (self.usb, self.cli, self.data, self.signals):
             terminal.close()
+
+
+def _interruptible(terminal: Terminal) -> list:
+    """The terminal's mode, with Ctrl-C as its one special character."""
+    mode = termios.tcgetattr(terminal.far)
+    mode[3] |= termios.ISIG
+    mode[6][termios.VQUIT] = mode[6][termios.VSUSP] = os.fpathconf(terminal.far, "PC_VDISABLE")
+    return mode

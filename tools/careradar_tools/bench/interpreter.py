@@ -51,8 +51,7 @@ def firmware_files() -> dict[str, Path]:
 
 
 def stage_firmware(folder: Path) -> None:
-    """Copy the firmware's source into `folder`, with the stand-in for `machine`."""
-    files = firmware_files() | {"machine.py": Path(__file__).with_name("machine.py")}
-    for name, source in files.items():
+    """Copy the firmware's source into `folder`."""
+    for name, source in firmware_files().items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(source, folder / name)

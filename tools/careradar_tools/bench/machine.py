@@ -24,16 +24,16 @@ def _open(variable: str) -> "Any":
 _signals = _open("BENCH_SIGNALS")
 
 
-def _report(*words: object) -> None:
+def report(*words: object) -> None:
     _signals.write((" ".join(str(word) for word in words) + "\n").encode())
 
 
 def unique_id() -> bytes:
-    return b"\xbe\x0c\x00\x00\x00\x00\x00\x01"
+    return bytes.fromhex(os.getenv("BENCH_SERIAL") or "")
 
 
 def reset() -> None:
-    _report("reset")
+    report("reset")
     while True:
         time.sleep(1)
 
@@ -47,7 +47,7 @@ class Pin:
             self.value(value)
 
     def value(self, level: int) -> None:
-        _report("pin", self.name, int(level))
+        report("pin", self.name, int(level))
 
 
 class UART:
@@ -59,8 +59,8 @@ class UART:
         self.readinto = self._file.readinto
         self.write = self._file.write
 
-    def init(self, baudrate: int) -> None:
-        _report("baud", self._number, baudrate)
+    def init(self, baudrate: int, rxbuf: int) -> None:
+        report("baud", self._number, baudrate)
 
     def any(self) -> int:
         """A terminal does not say how much is waiting, but its reads never wait either."""
@@ -80,4 +80,4 @@ class WDT:
 
     def _report(self) -> None:
         self._reported_ms = _time.ticks_ms()
-        _report("watchdog", self._timeout_ms)
+        report("watchdog", self._timeout_ms)

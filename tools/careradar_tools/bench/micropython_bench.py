@@ -4,7 +4,6 @@ import contextlib
 import json
 import select
 import tempfile
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,14 +21,17 @@ _HOST_BUFFER_BYTES = 64 * 1024
 
 
 class MicroPythonBench(RunningBench):
-    """The board powers up when the host first speaks, so that the host misses none of the story."""
+    """The board powers up when the host first speaks, so that the host misses none of the story.
+
+    A `blank` board has MicroPython and no files.
+    """
 
     def __init__(
         self,
         emulator: RadarEmulator,
         speed: float = 20,
         board_settings: dict[str, Any] | None = None,
-        arguments: Sequence[str] = ("main.py",),
+        blank: bool = False,
     ) -> None:
         super().__init__(emulator, speed)
         found = find_micropython()
@@ -37,8 +39,9 @@ class MicroPythonBench(RunningBench):
 
         self._temporary = tempfile.TemporaryDirectory(prefix="careradar-bench-")
         self._devices = Path(self._temporary.name)
-        self.board = EmulatedBoard(self._devices / "flash", arguments)
-        stage_firmware(self.board.folder)
+        self.board = EmulatedBoard(self._devices / "flash")
+        if not blank:
+            stage_firmware(self.board.folder)
         if board_settings:
             (self.board.folder / "unit.json").write_text(json.dumps(board_settings))
 
@@ -72,9 +75,12 @@ class MicroPythonBench(RunningBench):
             self.board.power_on()
 
     def _offer_port(self) -> None:
-        self._host = Terminal()
         self.port = str(self._devices / f"ttyACM{self._plugs}")
         self._plugs += 1
+        self._enumerate()
+
+    def _enumerate(self) -> None:
+        self._host = Terminal()
         Path(self.port).symlink_to(self._host.path)
 
     def _step(self) -> float:
@@ -82,6 +88,11 @@ class MicroPythonBench(RunningBench):
         for pin, level in board.poll():
             if pin == str(DEFAULT_PINS["nreset"]):
                 radar.hold_reset(level == 0)
+        if board.wants_reset:
+            # A chip that restarts leaves the USB bus, and comes back.
+            self.unplug()
+            self._enumerate()
+            self.reboot_board()
         radar.receiver_baud = board.bauds.get(_DATA_UART)
 
         radar.commands.send(read_waiting(board.cli.fileno()))
@@ -93,7 +104,8 @@ class MicroPythonBench(RunningBench):
             self.to_board.send(read_waiting(self._host.fileno()))
             if self.to_board.waiting and not board.boots:
                 board.power_on()
-            deliver(self.to_board, board.usb.fileno())
+            if board.listening:
+                deliver(self.to_board, board.usb.fileno())
             if len(self.to_host.waiting) < _HOST_BUFFER_BYTES:
                 self.to_host.send(read_waiting(board.usb.fileno()))
             deliver(self.to_host, self._host.fileno())

@@ -12,13 +12,15 @@ _VIPER_KIND = 2
 _SIZED_OBJECTS, _TERMINATED_OBJECTS, _TUPLE = range(5, 10), (5, 6), 10
 
 
-def compile_module(source: Path, architecture: str, name: str | None = None) -> bytes:
-    """`name` is what tracebacks on the board will call the file."""
+def compile_module(
+    source: Path, architecture: str, name: str | None = None, older_format: str | None = None
+) -> bytes:
+    """`name` is what tracebacks on the board will call the file. A format is such as "6.2"."""
     with tempfile.TemporaryDirectory() as folder:
         target = Path(folder, "module.mpy")
         options = [f"-march={architecture}", "-s", name or source.name, "-o", str(target)]
         result = subprocess.run(
-            [sys.executable, "-m", "mpy_cross", *options, str(source)],
+            [*_compiler(older_format), *options, str(source)],
             capture_output=True,
             text=True,
             check=False,
@@ -26,6 +28,16 @@ def compile_module(source: Path, architecture: str, name: str | None = None) -> 
         if result.returncode or not target.exists():
             raise RuntimeError(f"mpy-cross failed on {source}: {result.stderr or result.stdout}")
         return target.read_bytes()
+
+
+def _compiler(older_format: str | None) -> list[str]:
+    if older_format:
+        return [sys.executable, "-m", "mpy_cross", "-b", older_format]
+    # It comes with an extra. Starting it directly saves starting Python for every module.
+    import mpy_cross
+
+    mpy_cross.fix_perms()
+    return [mpy_cross.mpy_cross]
 
 
 def viper_names(source: Path) -> list[str]:
