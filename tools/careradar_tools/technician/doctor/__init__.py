@@ -1,0 +1,1 @@
+"""Observing a unit, and judging what was seen."""

@@ -1,0 +1,1 @@
+"""Installing MicroPython, the firmware and the radar's image."""

@@ -1,0 +1,1 @@
+"""Commissioning a unit in its room."""
