@@ -31,6 +31,6 @@ with (
     page.goto(simulated.unit.web.url)
     expect(page.locator(".waveform")).to_be_visible(timeout=_PATIENCE_MS)
     page.wait_for_timeout(_WAVEFORM_MS)
-    expect(page.locator(".heart")).not_to_have_text("\N{EN DASH}", timeout=_PATIENCE_MS)
+    expect(page.locator(".heart")).to_contain_text("a minute", timeout=_PATIENCE_MS)
     expect(page.locator("#verdict")).to_have_attribute("data-level", "well")
     page.screenshot(path=sys.argv[1], full_page=True)

@@ -67,7 +67,7 @@ def test_a_page_that_gets_no_answer_says_so_and_keeps_the_alarm(start_bedroom, p
     expect(page.locator(".alarm")).to_contain_text("open when last heard of")
     expect(page.get_by_role("button", name="Acknowledge")).to_be_disabled()
 
-    page.unroute_all()
+    page.unroute_all(behavior="ignoreErrors")
     expect(headline(page)).to_have_text("Someone has fallen")
     expect(page.get_by_role("button", name="Acknowledge")).to_be_enabled()
 
@@ -116,3 +116,19 @@ def test_no_password_no_entry(start_bedroom, page, tmp_path):
 
     page.context.clear_cookies()
     expect(page.get_by_label("Password")).to_be_visible()
+
+
+def test_an_alarm_chimes_once_sound_is_turned_on(start_bedroom, page):
+    unit, bedroom = start_bedroom()
+    page.add_init_script("""
+        const start = OscillatorNode.prototype.start;
+        OscillatorNode.prototype.start = function (...when) {
+          start.apply(this, when);
+          document.body.dataset.tones = Number(document.body.dataset.tones ?? 0) + 1;
+        };""")
+    page.goto(unit.web.url)
+    expect(headline(page)).to_have_text("All looks well")
+    page.get_by_role("button", name="Turn sound on").click()
+    tones = page.locator("body").get_attribute("data-tones")
+    bedroom.fall()
+    expect(page.locator("body")).not_to_have_attribute("data-tones", tones)

@@ -46,7 +46,7 @@ class Listener:
         self._thread.start()
 
     def stop(self) -> None:
-        self._server.task_dispatcher.shutdown()
+        self._server.task_dispatcher.shutdown(cancel_pending=False)
         # Sockets may only be closed on the thread that polls them.
         self._server.trigger.pull_trigger(lambda: wasyncore.close_all(self._channels))
         self._thread.join(_STOP_TIMEOUT_S)

@@ -33,6 +33,8 @@ def describe_now(snapshot: Message, limits: AlarmSettings) -> dict[str, Any]:
 
 def _readings(person: Message, snapshot: Message) -> dict[str, Any]:
     vitals = next((each for each in snapshot["vitals"] if each["person"] == person["id"]), {})
+    if person["moving"]:
+        vitals = {}
     chest = next((each for each in snapshot["chests"] if each["gate_id"] == person["gate_id"]), {})
     return {
         "id": person["id"],

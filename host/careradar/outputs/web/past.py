@@ -6,8 +6,7 @@ import time
 from collections import Counter
 from dataclasses import asdict
 from datetime import UTC, datetime, timedelta, tzinfo
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from careradar.errors import InputError
 from careradar.motion.gait_trend import HISTORY_DAYS, GaitTrend, gait_trend
@@ -18,6 +17,9 @@ from careradar.outputs.timeline import Sight, read_timeline
 from careradar.outputs.web.alarm_words import is_emergency, title_of
 from careradar.outputs.web.strips import UNKNOWN, to_spans
 
+if TYPE_CHECKING:
+    from careradar.service.unit import Unit
+
 _log = logging.getLogger(__name__)
 
 _FRESH_S = 60.0
@@ -26,21 +28,24 @@ _WEEKS_SHOWN = 12
 
 
 class Past:
-    """Reads the history at most once a minute, however many pages are open."""
+    """Reads the history once a minute however many pages are open, and after each new alarm."""
 
-    def __init__(self, history_path: Path) -> None:
+    def __init__(self, unit: "Unit") -> None:
         self.zone = zone_or_utc()
-        self._history_path = history_path
+        self._unit = unit
         self._lock = threading.Lock()
         self._described: dict[str, Any] = {}
         self._read_s = float("-inf")
+        self._alarm_ids: set[str] = set()
 
     def describe(self) -> dict[str, Any]:
         with self._lock:
-            if time.monotonic() - self._read_s > _FRESH_S:
-                with History(self._history_path) as history:
+            alarm_ids = {alarm["id"] for alarm in self._unit.snapshot()["alarms"]}
+            if time.monotonic() - self._read_s > _FRESH_S or alarm_ids - self._alarm_ids:
+                self._unit.flush()
+                with History(self._unit.settings.history_path) as history:
                     self._described = describe_past(history, datetime.now(self.zone))
-                self._read_s = time.monotonic()
+                self._read_s, self._alarm_ids = time.monotonic(), alarm_ids
             return self._described
 
 
@@ -80,6 +85,7 @@ def _describe_night(history: History, night: Period, now: datetime) -> dict[str,
     return asdict(sum_up(timeline)) | {
         "start": format_time(start_s),
         "end": format_time(end_s),
+        "until": format_time(so_far_s),
         "is_over": so_far_s == end_s,
         "elapsed_s": so_far_s - start_s,
         "spans": to_spans(_states(timeline.sights, start_s, so_far_s), start_s, _SLOT_S),

@@ -32,7 +32,7 @@ class WebServer(Listener):
 
 
 def _add_carer_routes(app: Flask, unit: "Unit") -> None:
-    past = Past(unit.settings.history_path)
+    past = Past(unit)
 
     @app.get("/")
     def carer() -> str:

@@ -14,6 +14,7 @@ const PAST_PERIOD_MS = 60_000;
 const PAST_TIMEOUT_MS = 30_000;
 
 let pastAskedMs = 0;
+let alarmCount = 0;
 
 follow({
   path: () => "/api/now",
@@ -24,7 +25,9 @@ follow({
     showAlarms(now.alarms, now.time);
     showReadings(now.people, now.t_s);
     soundFor(now.alarms);
-    if (Math.abs(Date.now() - pastAskedMs) > PAST_PERIOD_MS) showPast();
+    const isDue = Math.abs(Date.now() - pastAskedMs) > PAST_PERIOD_MS;
+    if (isDue || now.alarms.length > alarmCount) showPast();
+    alarmCount = now.alarms.length;
   },
   showLost(verdict) {
     showVerdict(verdict);

@@ -56,6 +56,11 @@ export class Drawing {
     return svg("circle", { class: kind, cx: this.x(x), cy: this.y(y), r, opacity });
   }
 
+  radar(place) {
+    const label = svg("text", { x: this.x(place[0]) + 12, y: this.y(place[1]) - 8 }, "radar");
+    return svg("g", {}, this.dot("radar", place, 8), label);
+  }
+
   trail(places) {
     const points = places.map(([x, y]) => `${this.x(x)},${this.y(y)}`).join(" ");
     return svg("polyline", { class: "trail", points });
@@ -64,6 +69,11 @@ export class Drawing {
   person(place, name) {
     const above = { x: this.x(place[0]), y: this.y(place[1]) - 19, "text-anchor": "middle" };
     return svg("g", { class: "person" }, this.dot("", place, 12), svg("text", above, name));
+  }
+
+  // For someone whose distance is known, but not their direction.
+  rangeRing(centre, rangeM) {
+    return this.dot("range-ring", centre, rangeM * this.pxPerM);
   }
 
   zone({ kind, name, x_m: [left, right], y_m: [near, far] }) {

@@ -3,9 +3,12 @@
 const timeZone = knownZone(document.documentElement.dataset.timeZone);
 const CLOCK = new Intl.DateTimeFormat(undefined, { timeStyle: "short", timeZone });
 const HOUR = new Intl.DateTimeFormat("en-GB", { hour: "numeric", hourCycle: "h23", timeZone });
+const SHORT_HOUR = new Intl.DateTimeFormat(undefined, { hour: "numeric", timeZone });
+const HAS_AM_PM = SHORT_HOUR.resolvedOptions().hour12;
 const DAY = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", timeZone: "UTC" });
 
-export const clock = (time) => CLOCK.format(new Date(time));
+export const clock = (time) => CLOCK.format(new Date(time)).replace(" ", "\u00a0");
+export const wholeHour = (time) => (HAS_AM_PM ? SHORT_HOUR : CLOCK).format(new Date(time));
 export const hourOf = (time) => Number(HOUR.format(new Date(time)));
 export const day = (isoDate) => DAY.format(new Date(isoDate));
 export const counted = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;

@@ -30,7 +30,7 @@ function chart({ weeks, baseline_mps }) {
   const middle = baseline_mps ?? speeds[0];
   const margin = Math.max(LEAST_MARGIN_MPS, ...speeds.map((speed) => Math.abs(speed - middle)));
   const x = (index) => `${weeks.length > 1 ? 6 + (88 * index) / (weeks.length - 1) : 50}%`;
-  const y = (speed) => `${48 - (32 * (speed - middle)) / margin}%`;
+  const y = (speed) => `${44 - (28 * (speed - middle)) / margin}%`;
   const label = (attributes, text) => svg("text", { "text-anchor": "middle", ...attributes }, text);
 
   const marks = weeks.flatMap(({ start, speed_mps: speed }, index) => {
@@ -44,7 +44,7 @@ function chart({ weeks, baseline_mps }) {
       before !== null &&
         svg("line", { class: "trend", x1: x(index - 1), y1: y(before), x2: cx, y2: cy }),
       svg("circle", { cx, cy, r: 5 }, svg("title", {}, `${day(start)}: ${speed.toFixed(2)} m/s`)),
-      isEnd && label({ class: "value", x: cx, y: cy, dy: -13 }, speed.toFixed(2)),
+      isEnd && label({ class: "value", x: cx, y: cy, dy: speed < middle ? 24 : -13 }, speed.toFixed(2)),
     ];
   });
   const usual =

@@ -11,10 +11,9 @@ import { offerPens } from "./zone_pen.js";
 
 const form = find("#layout");
 let saved = JSON.parse(form.dataset.layout);
-let isChanged = false;
 
 function showForm(changed, news = "") {
-  isChanged = changed;
+  document.body.classList.toggle("changed", changed);
   find("#undo").disabled = !changed;
   setText(find("#saved"), changed ? "Not saved yet." : news);
   setText(find(".problem", form), "");
@@ -51,7 +50,9 @@ find("#undo").onclick = () => showSaved();
 find("#add-zone").onclick = () => find("select", add({ kind: "bed" })).focus();
 offerPens(plan, add);
 onresize = () => drawLayout(readLayout());
-onbeforeunload = (event) => (isChanged ? event.preventDefault() : undefined);
+onbeforeunload = (event) => {
+  if (document.body.classList.contains("changed")) event.preventDefault();
+};
 
 for (const button of find("#checks").querySelectorAll("button")) {
   const report = (text) => setText(find("#checks [role=status]"), text);

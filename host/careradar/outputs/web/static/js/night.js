@@ -7,8 +7,8 @@ import { strip } from "./strip.js";
 
 const STATES = { bed: "In bed", up: "Up", away: "Not in the room", unknown: "Not watched" };
 const TIMES = ["did not get up", "got up once", "got up twice"];
-// The history runs a few minutes behind, which is no gap in the watch.
-const NOTABLE_GAP_S = 600;
+// The history runs up to a minute behind, which is no gap in the watch.
+const NOTABLE_GAP_S = 90;
 
 export function showNight(card, night) {
   setText(find("h2", card), night.is_over ? "Last night" : "Tonight so far");
@@ -25,7 +25,8 @@ export function showNight(card, night) {
 
 function sentence(night) {
   if (!night.watched_s) return "Nothing was recorded.";
-  const alarms = night.alarms.length ? `${counted(night.alarms.length, "alarm")}.` : "No alarms.";
+  const count = night.alarms.length;
+  const alarms = count ? `${counted(count, "alarm")}:` : "No emergency was seen.";
   if (!night.occupied_s) return `Nobody was seen in the room. ${alarms}`;
   if (night.bed_s === null) return `In the room for ${duration(night.occupied_s)}. ${alarms}`;
   const exits = TIMES[night.bed_exits] ?? `got up ${night.bed_exits} times`;
@@ -33,7 +34,7 @@ function sentence(night) {
 }
 
 function rows(night) {
-  const longest = night.pauses && `the longest ${night.longest_pause_s.toFixed(0)} seconds`;
+  const longest = night.pauses && `longest ${night.longest_pause_s.toFixed(0)} s`;
   return [
     night.to_bed && ["Went to bed", clock(night.to_bed)],
     night.to_bed && ["Got up", night.out_of_bed ? clock(night.out_of_bed) : "Not seen yet"],
@@ -45,13 +46,12 @@ function rows(night) {
 
 function rate(name, { median, coverage }) {
   if (median === null) return [name, "Not measured"];
-  return [name, `${median.toFixed(0)} a minute`, `measured ${Math.round(100 * coverage)}% of rest`];
+  return [name, `${median.toFixed(0)} a minute`, `${Math.round(100 * coverage)}% measured`];
 }
 
 function coverage(night) {
   const missedS = night.elapsed_s - night.watched_s;
-  const span = `from ${clock(night.start)} to ${night.is_over ? clock(night.end) : "now"}`;
-  return missedS > NOTABLE_GAP_S
-    ? `The unit missed ${duration(missedS)} of the time ${span}, and cannot speak for that.`
-    : `The unit watched ${duration(night.watched_s)} of the time ${span}.`;
+  const span = `from ${clock(night.start)} to ${clock(night.until)}`;
+  const missed = missedS > NOTABLE_GAP_S ? `, except for ${duration(missedS)}` : "";
+  return `The unit watched ${span}${missed}.`;
 }

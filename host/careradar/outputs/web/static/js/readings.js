@@ -27,8 +27,13 @@ function create() {
 
 function update(element, person) {
   setText(find("h3", element), person.doing);
-  setText(find(".breathing", element), person.breathing_per_min?.toFixed(0) ?? "–");
-  setText(find(".heart", element), person.heart_bpm?.toFixed(0) ?? "–");
+  showRate(find(".breathing", element), person.breathing_per_min);
+  showRate(find(".heart", element), person.heart_bpm);
   setText(find(".why-not", element), person.why_not);
   waveforms.get(element).show(person.waveform_mm, person.waveform_end_s, person.tS);
+}
+
+function showRate(element, perMin) {
+  setText(find("b", element), perMin?.toFixed(0) ?? "");
+  setText(find("span", element), perMin === null ? "No reading" : "a minute");
 }

@@ -28,7 +28,7 @@ export function drawLayout({ room, mount }) {
     ...(room.x_m ?? []).map((x) => plan.line("wall", [x, near], [x, far])),
     ...(room.y_m ?? []).map((y) => plan.line("wall", [left, y], [right, y])),
     plan.line("boresight", [0, 0], [0, forward[1]]),
-    plan.dot("radar", [0, 0], 8),
+    plan.radar([0, 0]),
   );
   side.fixed.replaceChildren(
     ...side.fit(forward, [-BEYOND_WALLS_M, Math.max(CEILING_M, (mount.height_m ?? 0) + 0.3)]),
@@ -39,6 +39,7 @@ export function drawLayout({ room, mount }) {
 export function drawScene(scene) {
   recent = [scene, ...recent].slice(0, TRAIL_KEPT);
   const people = scene.people.filter((person) => person.x_m !== null && person.y_m !== null);
+  const unplaced = scene.people.filter((person) => !people.includes(person) && person.range_m);
   const nameOf = (person) => person.activity.replaceAll("_", " ").replace("other", "person");
   const { height_m: heightM, tilt_deg: tiltDeg } = scene.mount;
   const tilt = (tiltDeg * Math.PI) / 180;
@@ -50,7 +51,8 @@ export function drawScene(scene) {
   );
   side.live.replaceChildren(
     side.line("boresight", [0, heightM], [5 * Math.cos(tilt), heightM - 5 * Math.sin(tilt)]),
-    side.dot("radar", [0, heightM], 8),
+    side.radar([0, heightM]),
+    ...unplaced.map((person) => side.rangeRing([0, heightM], person.range_m)),
     ...points(side, ([, y, z]) => [y, z]),
     ...people
       .filter((person) => person.height_m !== null)

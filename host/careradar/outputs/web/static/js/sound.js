@@ -15,7 +15,7 @@ button.onclick = () => {
   audio?.close();
   audio = audio ? null : new AudioContext();
   setText(button, audio ? "Turn sound off" : "Turn sound on");
-  if (audio) chime(NOTES_HZ.slice(0, 1));
+  chimeOnce();
 };
 
 export function soundFor(alarms) {
@@ -25,6 +25,10 @@ export function soundFor(alarms) {
 export function want(wanted) {
   isWanted = wanted;
   chimeIfDue();
+}
+
+export function chimeOnce() {
+  if (audio) chime(NOTES_HZ.slice(0, 1));
 }
 
 function chimeIfDue() {

@@ -3,7 +3,7 @@
 import { showAlarms, showAlarmsAsOld } from "./alarms.js";
 import { find } from "./dom.js";
 import { follow } from "./live.js";
-import { soundFor, want } from "./sound.js";
+import { chimeOnce, soundFor, want } from "./sound.js";
 import { showRows } from "./unit_rows.js";
 import { showVerdict } from "./verdict.js";
 
@@ -20,6 +20,7 @@ follow({
   show(news) {
     const isNewMinute = news.time.slice(0, 16) !== now?.slice(0, 16);
     now = news.time;
+    if (news.units.some((unit) => !unit.is_watched && units.get(unit.id)?.is_watched)) chimeOnce();
     if (news.is_whole) units.clear();
     for (const unit of news.units) units.set(unit.id, unit);
     if (news.version !== version || isNewMinute) showUnits();

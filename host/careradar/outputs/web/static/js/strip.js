@@ -1,7 +1,7 @@
 // A night or a day from left to right, with its hours and its key.
 
 import { html } from "./dom.js";
-import { clock, hourOf } from "./format.js";
+import { clock, hourOf, wholeHour } from "./format.js";
 
 const HOUR_S = 3600;
 
@@ -20,7 +20,7 @@ export function strip({ start, end, spans }, names, hoursApart) {
   const hours = [];
   for (let tS = startS + HOUR_S; tS < endS; tS += HOUR_S) {
     if (hourOf(tS * 1000) % hoursApart !== 0) continue;
-    hours.push(html("span", {}, clock(tS * 1000)));
+    hours.push(html("span", {}, wholeHour(tS * 1000)));
     hours.at(-1).style.left = percent(tS - startS);
   }
 
