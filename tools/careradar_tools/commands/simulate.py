@@ -1,17 +1,20 @@
+import math
 import shlex
+from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+from rich.progress import Progress
 
 from careradar.errors import InputError
 from careradar_shared import profiles
 from careradar_shared.antennas import MODELS
+from careradar_shared.chirp import ChirpProfile
 from careradar_tools.console import progress
 
 if TYPE_CHECKING:
-    from careradar_shared.chirp import ChirpProfile
     from careradar_tools.simulator import Scene
 
 _LONGEST_S = 24 * 3600
@@ -22,6 +25,10 @@ class Format(StrEnum):
     UART = "uart"
     POINTS = "points"
     CHEST = "chest"
+    DCA1000 = "dca1000"
+
+
+_NEED_PROFILE = (Format.UART, Format.DCA1000)
 
 
 def command(
@@ -54,7 +61,7 @@ def command(
 
     Example: careradar simulate fall --out fall.crr
     """
-    from careradar_tools.simulator import playback, saving, stories
+    from careradar_tools.simulator import saving, stories
 
     if story is None and mocap is None and out is None:
         width = max(map(len, stories.STORIES))
@@ -72,11 +79,13 @@ def command(
             raise InputError(f"--duration must be from 1 to {_LONGEST_S} seconds")
         scene.duration_s = duration
     kind = file_format or saving.kind_of(out)
-    chirps, model = playback.resolve_profile(_profile(profile), model)
+    if model not in (None, *MODELS):
+        raise InputError(f"there is no radar model '{model}'; choose from {', '.join(MODELS)}")
+    chirps = _profile(profile)
 
     with progress() as bars:
-        task = bars.add_task("Simulating", total=scene.duration_s)
-        saving.save(scene, out, kind, chirps, model, lambda t_s: bars.update(task, completed=t_s))
+        pieces = _contents(scene, kind, chirps, model, bars)
+        saving.save(scene, out, pieces, chirps if kind in _NEED_PROFILE else None)
     print(f"Wrote {scene.duration_s:.0f} s to {out}, and its truth to {saving.truth_path(out)}.")
     print(f"Read it with: {_analyze_command(scene, out, kind, chirps)}")
 
@@ -94,11 +103,11 @@ def _scene(story: str | None, mocap: Path | None, seed: int) -> "Scene":
     return stories.STORIES[story](seed)
 
 
-def _profile(name_or_path: str) -> "ChirpProfile | str":
+def _profile(name_or_path: str) -> ChirpProfile:
     from careradar.sources.files import read_profile
 
     if name_or_path in profiles.NAMES:
-        return name_or_path
+        return ChirpProfile(profiles.read(name_or_path))
     if not Path(name_or_path).exists():
         raise InputError(
             f"--profile {name_or_path} is neither a file nor one of {', '.join(profiles.NAMES)}"
@@ -106,15 +115,36 @@ def _profile(name_or_path: str) -> "ChirpProfile | str":
     return read_profile(name_or_path)
 
 
-def _analyze_command(scene: "Scene", out: Path, kind: str, profile: "ChirpProfile") -> str:
+def _contents(
+    scene: "Scene", kind: str, profile: ChirpProfile, model: str | None, bars: Progress
+) -> Iterable[bytes]:
+    from careradar.sources.local_firmware import capture_frames
+    from careradar_tools.research.capture.schedule import Schedule
+    from careradar_tools.research.chirps.fmcw import simulated_capture
+    from careradar_tools.simulator import playback, saving
+
+    frames = math.ceil(1e3 * scene.duration_s / profile.frame_period_ms)
+    if kind == Format.DCA1000:
+        bursts = simulated_capture(scene, Schedule(profile), model)
+        return bars.track(bursts, frames * len(profile.subframes), description="Simulating")
+
+    _, model = playback.resolve_profile(profile, model)
+    packets = playback.simulated_packets(scene, profile, model)
+    shown = bars.track(packets, frames, description="Simulating")
+    if kind == Format.UART:
+        return shown
+    return saving.encoded(kind, scene, capture_frames(shown, profile, model), profile)
+
+
+def _analyze_command(scene: "Scene", out: Path, kind: str, profile: ChirpProfile) -> str:
     from careradar_tools.simulator.saving import profile_path
 
     words = ["careradar", "analyze", str(out)]
-    if kind == Format.UART:
+    if kind in _NEED_PROFILE:
         words += ["--radar-cfg", str(profile_path(out))]
     if kind == Format.POINTS:
         words += ["--fps", f"{1e3 / profile.frame_period_ms:g}"]
-    if kind in (Format.UART, Format.POINTS):
+    if kind in (*_NEED_PROFILE, Format.POINTS):
         words += ["--mount-height", f"{scene.mount.height_m:g}"]
         words += ["--mount-tilt", f"{scene.mount.tilt_deg:g}"]
     if kind == Format.CHEST and (subframe := profile.map_subframe()):

@@ -2,7 +2,7 @@
 
 import gzip
 import json
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +11,8 @@ from careradar.analysis import settings_to_record
 from careradar.errors import InputError
 from careradar.frames import Frame, Gate
 from careradar.sources import recording
-from careradar.sources.local_firmware import capture_frames
 from careradar_shared.chirp import ChirpProfile
 from careradar_tools.reports.output_file import replacing
-from careradar_tools.simulator.playback import simulated_packets
 from careradar_tools.simulator.scene import Scene
 from careradar_tools.simulator.truth import truth
 
@@ -37,43 +35,31 @@ def profile_path(path: Path) -> Path:
     return path.with_name(path.name + ".cfg")
 
 
-def save(
-    scene: Scene,
-    path: Path,
-    kind: str,
-    profile: ChirpProfile,
-    model: str,
-    on_progress: Callable[[float], None],
-) -> None:
-    """Write the file and its truth, and for UART bytes the profile too."""
-
-    def packets() -> Iterator[bytes]:
-        for count, sent in enumerate(simulated_packets(scene, profile, model)):
-            on_progress(count * profile.frame_period_ms / 1e3)
-            yield sent
-
-    frames = capture_frames(packets(), profile, model)
-    if kind == "uart":
-        pieces = packets()
-    elif kind == "recording":
-        pieces = _recording(scene, frames)
-    elif kind == "points":
-        if profile.point_subframe() is None:
-            raise InputError("this profile sends no points, so it cannot give a point table")
-        pieces = _point_table(frames)
-    else:
-        if profile.map_subframe() is None:
-            raise InputError("this profile sends no complex map, so it cannot give a chest table")
-        pieces = _chest_table(scene, frames)
-
+def save(scene: Scene, path: Path, pieces: Iterable[bytes], profile: ChirpProfile | None) -> None:
+    """Write the file, its truth, and the profile of a file that cannot be read without it."""
     opener = gzip.open if path.suffix.lower() == ".gz" else open
     with replacing(path) as draft, opener(draft, "wb") as file:
         file.writelines(pieces)
     with replacing(truth_path(path)) as draft:
         draft.write_text(json.dumps(truth(scene), allow_nan=False) + "\n")
-    if kind == "uart":
+    if profile:
         with replacing(profile_path(path)) as draft:
             draft.write_text(profile.text() + "\n", encoding="utf-8")
+
+
+def encoded(
+    kind: str, scene: Scene, frames: Iterable[Frame], profile: ChirpProfile
+) -> Iterator[bytes]:
+    """The bytes of a `recording`, or of a table of `points` or of a `chest`."""
+    if kind == "recording":
+        return _recording(scene, frames)
+    if kind == "points":
+        if profile.point_subframe() is None:
+            raise InputError("this profile sends no points, so it cannot give a point table")
+        return _point_table(frames)
+    if profile.map_subframe() is None:
+        raise InputError("this profile sends no complex map, so it cannot give a chest table")
+    return _chest_table(scene, frames)
 
 
 def _recording(scene: Scene, frames: Iterable[Frame]) -> Iterator[bytes]:

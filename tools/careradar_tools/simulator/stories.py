@@ -34,8 +34,8 @@ def demo(seed: int = 0) -> Scene:
     person = scene.add_person(_DOOR, present=False).wait(2).enter()
     person.walk([(-0.6, 3.2), (-0.4, 1.4)]).wait(1).walk([_BEDSIDE]).turn(270)
     person.lie_down(_BED, heading_deg=0).wait(55).pause_breathing(70).wait(25)
-    person.get_up(_BEDSIDE).wait(1).walk([(-0.4, 3.9)]).wait(1).walk([_OPEN_FLOOR])
-    person.fall(60).wait(60)
+    person.get_up(_BEDSIDE).wait(1).walk([(-0.4, 4.1)]).wait(1).walk([(-0.4, 2.7)])
+    person.fall(15).wait(60)
     return scene
 
 

@@ -38,6 +38,12 @@ def test_each_kind_of_file_is_read_by_the_command_that_is_printed(run, story, ou
     assert 2.5 < json.loads(result.stdout.splitlines()[-1])["duration_s"] <= 5
 
 
+def test_raw_samples_can_be_saved_and_analyzed(run):
+    printed = run("simulate walks --duration 1 --profile isk-10fps --format dca1000 --out a").stdout
+    result = run(printed.split("Read it with: careradar ")[1] + " --json")
+    assert json.loads(result.stdout.splitlines()[-1])["frames"] == 10
+
+
 def test_the_truth_holds_the_events_and_each_second_of_the_part_played(run, tmp_path):
     run("simulate fall --out fall.bin --duration 9")
     truth = json.loads((tmp_path / "fall.bin.truth.json").read_text())
