@@ -13,6 +13,7 @@ import numpy as np
 import tzlocal
 
 from careradar.errors import InputError
+from careradar.motion.gait_trend import HISTORY_DAYS, GaitTrend, gait_trend
 from careradar.outputs.messages import Message, format_time
 from careradar.outputs.store.history import History
 from careradar.outputs.timeline import Rest, Sight, Timeline, onset_s, read_timeline
@@ -117,6 +118,16 @@ def _midnight(day: date, zone: tzinfo) -> datetime:
 
 def summarize(history: History, period: Period) -> PeriodSummary:
     return sum_up(read_timeline(history, period.start, period.end))
+
+
+def stored_gait_trend(history: History, now: datetime) -> GaitTrend:
+    """The trend of walking speed as it stood at `now`, which is in the local zone."""
+    walks = (
+        (datetime.fromisoformat(walk["time"]).astimezone(now.tzinfo).date(), walk["speed_mps"])
+        for walk in history.query(now - timedelta(days=HISTORY_DAYS), now, ["walk"])
+        if walk["speed_mps"] is not None
+    )
+    return gait_trend(walks, now.date())
 
 
 def sum_up(timeline: Timeline) -> PeriodSummary:

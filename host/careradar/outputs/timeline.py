@@ -1,15 +1,19 @@
 """A stretch of a unit's history, in a form small enough to hold a month of."""
 
 import itertools
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import TypeVar
 
 from careradar.alarms.records import PRIORITIES
 from careradar.outputs.messages import Message, parse_time
 from careradar.outputs.store.epochs import EPOCH_S
 from careradar.outputs.store.history import History
+
+Item = TypeVar("Item")
 
 # How far either side of a stretch we look for the beginning and the end of its alarms.
 _ALARM_REACH = timedelta(days=7)
@@ -59,6 +63,20 @@ class Timeline:
     """Each alarm that was open at some time: its last message, with `highest_priority`,
     `first_reason`, `raised_time`, `acknowledged_time` and `cleared_time`."""
 
+    def between(self, start: datetime, end: datetime) -> "Timeline":
+        def part(items: list[Item], stored_s: Callable[[Item], float]) -> list[Item]:
+            first, last = (bisect_left(items, at.timestamp(), key=stored_s) for at in (start, end))
+            return items[first:last]
+
+        return Timeline(
+            sights=part(self.sights, lambda sight: sight.end_s),
+            rests=part(self.rests, lambda rest: rest.end_s),
+            breathing_events=part(self.breathing_events, _stored_s),
+            falls=part(self.falls, _stored_s),
+            walks=part(self.walks, _stored_s),
+            alarms=[alarm for alarm in self.alarms if _was_open(alarm, start, end)],
+        )
+
 
 def read_timeline(history: History, start: datetime, end: datetime) -> Timeline:
     alarms = _life_stories(history.query(start - _ALARM_REACH, end + _ALARM_REACH, ["alarm"]))
@@ -77,10 +95,14 @@ def onset_s(event: Message) -> float:
     return parse_time(event.get("start_time") or event["time"])
 
 
+def _stored_s(message: Message) -> float:
+    return parse_time(message["time"])
+
+
 def _sight(coverage: Message) -> Sight:
     return Sight(
         start_s=onset_s(coverage),
-        end_s=parse_time(coverage["time"]),
+        end_s=_stored_s(coverage),
         watched_s=coverage["duration_s"] - coverage["blind_s"],
         blind_s=coverage["blind_s"],
         occupied_s=coverage["occupied_s"],

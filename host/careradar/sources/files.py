@@ -20,10 +20,13 @@ from careradar_shared.chirp import ChirpProfile, ProfileError
 HeaderlessReader = Callable[[InputFile, ReadOptions], Iterator[Frame]]
 """Reads bytes of no known kind, given `--radar-cfg`. Raises InputError if they do not fit."""
 
-UNKNOWN_KIND = "this is not a careradar recording, a capture of a TI data UART or a text table"
+UNKNOWN_KIND = (
+    "this is not a careradar recording, a capture of a TI data UART or a text table; "
+    "a DCA1000 raw file needs --radar-cfg FILE"
+)
 
 _CFG_COMMAND = re.compile(
-    r"^\s*(profileCfg|chirpCfg|frameCfg|channelCfg|flushCfg|sensorStart|sensorStop)\b",
+    r"^[ \t]*(profileCfg|chirpCfg|frameCfg|channelCfg|flushCfg|sensorStart|sensorStop)\b",
     re.MULTILINE | re.IGNORECASE,
 )
 _SAVE_AS_CSV = "save the table as CSV"
@@ -64,7 +67,10 @@ def identify(file: InputFile) -> Kind:
     if encoding is None:
         return Kind.UNKNOWN
     text = head.decode(encoding, errors="replace").replace("\r", "\n")
-    return Kind.CFG if _CFG_COMMAND.search(text) else Kind.TABLE
+    if _CFG_COMMAND.search(text):
+        return Kind.CFG
+    # Raw samples can pass for UTF-16, but a table is nearly all digits and separators.
+    return Kind.TABLE if 2 * len(text.encode("ascii", "ignore")) >= len(text) else Kind.UNKNOWN
 
 
 def read_frames(

@@ -11,7 +11,6 @@ from edfio import Edf, EdfAnnotation, EdfSignal, Recording
 from careradar.errors import InputError
 from careradar.frames import Floats
 from careradar.outputs.messages import parse_time
-from careradar.outputs.store.epochs import EPOCH_S
 from careradar.outputs.timeline import Timeline, onset_s
 from careradar_tools.reports.wording import BREATHING_EVENTS, alarm_name
 
@@ -22,25 +21,26 @@ UNKNOWN = -1.0
 # Steps of exactly 0.01, so that UNKNOWN and whole numbers come back as they were.
 _PHYSICAL_RANGE = (UNKNOWN, 654.35)
 _EDF_YEARS = range(1985, 2085)
+# A power of two, since edfio compares durations exactly, and one that divides an hour.
+_RECORD_S = 16
 # Some readers cut an annotation here.
 _MAX_TEXT = 200
 
 
 def write_edf(path: Path, timeline: Timeline, start_s: float, end_s: float, zone: tzinfo) -> None:
-    """One continuous file with a sample every epoch. Times are seconds since 1970."""
+    """One continuous file with a sample every second. Times are seconds since 1970."""
     start_s = math.floor(start_s)
     start = datetime.fromtimestamp(start_s, zone)
     if start.year not in _EDF_YEARS:
         raise InputError(f"EDF cannot hold a date in {start.year}; export CSV instead")
 
-    count = max(1, math.ceil((end_s - start_s) / EPOCH_S))
-    middles_s = start_s + EPOCH_S * (np.arange(count) + 0.5)
+    length_s = _RECORD_S * max(1, math.ceil((end_s - start_s) / _RECORD_S))
 
     def sample(spans: Iterable[tuple[float, float, float | None]], fill: float = UNKNOWN) -> Floats:
-        values = np.full(count, fill)
+        values = np.full(length_s, fill)
         for first_s, last_s, value in spans:
             if value is not None:
-                values[slice(*np.searchsorted(middles_s, (first_s, last_s)))] = value
+                values[max(0, round(first_s - start_s)) : round(last_s - start_s)] = value
         return values
 
     rests = timeline.rests
@@ -63,9 +63,9 @@ def write_edf(path: Path, timeline: Timeline, start_s: float, end_s: float, zone
             startdate=start.date(), equipment_code="careradar", additional=[f"UTC{start:%z}"]
         ),
         starttime=start.time(),
-        data_record_duration=EPOCH_S,
+        data_record_duration=_RECORD_S,
         annotations=[
-            _annotation(first_s - start_s, last_s - start_s, text, count * EPOCH_S)
+            _annotation(first_s - start_s, last_s - start_s, text, length_s)
             for first_s, last_s, text in _events(timeline, end_s)
         ],
     ).write(path)
@@ -74,7 +74,7 @@ def write_edf(path: Path, timeline: Timeline, start_s: float, end_s: float, zone
 def _signal(label: str, unit: str, values: Floats) -> EdfSignal:
     return EdfSignal(
         np.clip(values, *_PHYSICAL_RANGE).astype(np.float64),
-        1 / EPOCH_S,
+        sampling_frequency=1,
         label=label,
         transducer_type=f"radar; {UNKNOWN:g} is unknown",
         physical_dimension=unit,

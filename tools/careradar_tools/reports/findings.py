@@ -44,6 +44,8 @@ class Findings:
         if record["type"] == "summary":
             return [f"  {label:<15}{text}" for label, text in self._totals(record, sensor)]
         event = self.describe(record)
+        if event and self._most_people > 1 and record.get("person") is not None:
+            event += f" [person {record['person']}]"
         return [f"  {clock(record['t_s']):>12}   {event}"] if event else []
 
     def _add_vitals(self, record: dict[str, Any]) -> None:

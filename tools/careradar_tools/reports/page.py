@@ -12,8 +12,8 @@ from careradar_tools.reports import period_charts, wording
 from careradar_tools.reports.period_data import PeriodData
 from careradar_tools.reports.wording import counted, duration
 
-# With less than this share watched, a page without alarms must not look like an all-clear.
-_WELL_WATCHED = 0.9
+# With more than this unwatched, a page without alarms must not look like an all-clear.
+_MOST_MISSED_S = 3600
 _UNKNOWN = "Not known"
 
 
@@ -101,8 +101,12 @@ def _moment(data: PeriodData, time: str) -> str:
 
 def _needs_attention(data: PeriodData) -> bool:
     summary = data.summary
-    badly_watched = summary.watched_s <= _WELL_WATCHED * data.elapsed_s
-    return bool(summary.alarms or summary.falls or data.gait.declined or badly_watched)
+    found = summary.alarms or summary.falls or data.gait.declined
+    return bool(found) or not summary.watched_s or _missed_s(data) > _MOST_MISSED_S
+
+
+def _missed_s(data: PeriodData) -> float:
+    return data.elapsed_s - data.summary.watched_s
 
 
 def _headline(data: PeriodData) -> str:
@@ -112,7 +116,8 @@ def _headline(data: PeriodData) -> str:
         kinds = dict.fromkeys(wording.alarm_name(a["kind"]).lower() for a in summary.alarms)
         sentences.append(f"{counted(len(summary.alarms), 'alarm')}: {', '.join(kinds)}.")
     elif summary.watched_s:
-        sentences.append("No alarms while the unit was watching.")
+        nothing = "No alarms" if summary.falls else "No alarms or falls"
+        sentences.append(f"{nothing} while the unit was watching.")
     if summary.falls:
         sentences.append(f"{counted(len(summary.falls), 'suspected fall')}.")
     if data.gait.declined:
@@ -120,8 +125,8 @@ def _headline(data: PeriodData) -> str:
 
     if not summary.watched_s:
         sentences.append("The unit was not watching, so nothing is known of how the person was.")
-    elif summary.watched_s <= _WELL_WATCHED * data.elapsed_s:
-        sentences.append(f"It was not watching for {duration(data.elapsed_s - summary.watched_s)}.")
+    elif _missed_s(data) > _MOST_MISSED_S:
+        sentences.append(f"The unit was off or could not see for {duration(_missed_s(data))}.")
     return " ".join(sentences)
 
 
@@ -183,7 +188,8 @@ def _bed_tile(data: PeriodData) -> Tile:
     if summary.out_of_bed:
         detail += f" to {data.local(summary.out_of_bed):%H:%M}"
     if summary.bed_exits:
-        detail += f"; got up {counted(summary.bed_exits, 'time')} in between"
+        times = {1: "once", 2: "twice"}.get(summary.bed_exits, f"{summary.bed_exits} times")
+        detail += f"; got up {times} in between"
     return Tile("In bed", duration(summary.bed_s), detail=detail)
 
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, tzinfo
 
-from careradar.motion.gait_trend import HISTORY_DAYS, GaitTrend, gait_trend
+from careradar.motion.gait_trend import GaitTrend
 from careradar.outputs.messages import parse_time
 from careradar.outputs.store.history import History
-from careradar.outputs.summaries import Period, PeriodSummary, day_of, sum_up, summarize
+from careradar.outputs.summaries import Period, PeriodSummary, day_of, stored_gait_trend, sum_up
 from careradar.outputs.timeline import Timeline, read_timeline
 
 
@@ -40,23 +40,16 @@ class PeriodData:
 def read_period(history: History, period: Period, now: datetime) -> PeriodData:
     zone = period.start.tzinfo or UTC
     first_day = period.start.date()
-    last_day = min((period.end - timedelta(seconds=1)).date(), now.astimezone(zone).date())
-    days = [first_day + timedelta(days=n) for n in range((last_day - first_day).days + 1)]
-    if period.kind != "month":
-        days = []
+    last = min(period.end - timedelta(milliseconds=1), now.astimezone(zone))
+    day_count = (last.date() - first_day).days + 1 if period.kind == "month" else 0
+    days = [day_of(first_day + timedelta(days=number), zone) for number in range(day_count)]
 
     timeline = read_timeline(history, period.start, period.end)
-    walks = history.query(period.end - timedelta(days=HISTORY_DAYS + 32), period.end, ["walk"])
-    speeds = (
-        (datetime.fromisoformat(walk["time"]).astimezone(zone).date(), walk["speed_mps"])
-        for walk in walks
-        if walk["speed_mps"] is not None
-    )
     return PeriodData(
         period=period,
         now=now,
         timeline=timeline,
         summary=sum_up(timeline),
-        days={day: summarize(history, day_of(day, zone)) for day in days},
-        gait=gait_trend(speeds, last_day),
+        days={day.start.date(): sum_up(timeline.between(day.start, day.end)) for day in days},
+        gait=stored_gait_trend(history, last),
     )

@@ -1,6 +1,5 @@
 """A recording and what was found in it, on one time axis."""
 
-import itertools
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -17,8 +16,7 @@ from careradar_tools.reports.output_file import replacing
 from careradar_tools.reports.sketch import Sketch, Trace
 from careradar_tools.reports.wording import BREATHING_EVENTS, alarm_name
 
-_PERSON_COLOURS = (style.BLUE, style.ORANGE, style.GREEN, style.PURPLE)
-_LINE_STYLES = ("-", "--", "-.", ":")
+_PERSON_LOOKS = ((style.BLUE, "-"), (style.ORANGE, "--"), (style.GREEN, "-."), (style.PURPLE, ":"))
 _TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600, 86400, 604800)
 _MOST_TICKS = 12
 _PANEL_INCHES, _LANE_INCHES = 1.7, 0.28
@@ -123,17 +121,19 @@ def _draw_rate(axes: Axes, sketch: Sketch, column: int, title: str, least_span: 
 
 def _draw_traces(axes: Axes, traces: Mapping[int, Trace], column: int, width: float) -> bool:
     """Says whether there was anything to draw."""
-    looks = itertools.cycle(zip(_PERSON_COLOURS, _LINE_STYLES, strict=True))
-    drawn = False
-    for trace in traces.values():
+    drawn = 0
+    for person, trace in traces.items():
         rows = trace.columns()
         if np.isfinite(rows[column]).any():
-            colour, dashes = next(looks)
+            colour, dashes = _PERSON_LOOKS[(person - 1) % len(_PERSON_LOOKS)]
             longest_step_s = max(1.5, 3 * np.median(np.diff(rows[0], prepend=rows[0, 0])))
             look = {"color": colour, "linestyle": dashes, "linewidth": width}
-            style.plot_with_gaps(axes, rows[0], rows[column], longest_step_s, **look)
-            drawn = True
-    return drawn
+            label = f"Person {person}"
+            style.plot_with_gaps(axes, rows[0], rows[column], longest_step_s, label=label, **look)
+            drawn += 1
+    if 1 < drawn <= len(_PERSON_LOOKS):
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=drawn, borderaxespad=0)
+    return drawn > 0
 
 
 def _set_time_axis(axes: Axes, sketch: Sketch) -> None:

@@ -56,7 +56,7 @@ class Sketch:
         self.tracks: dict[int, Trace] = defaultdict(Trace)
         """For each person: time, range, height."""
         self.waveforms: dict[int, Trace] = defaultdict(lambda: Trace(_MAX_CLOUDS))
-        """For each gate: time, millimetres."""
+        """For each person: time, millimetres."""
         self.rates: dict[int, Trace] = defaultdict(Trace)
         """For each person: time, breathing, heart."""
         self.blind: list[list[float]] = []
@@ -71,7 +71,7 @@ class Sketch:
         else:
             self._add_points(frame)
             self._add_people(frame.t_s, people)
-            self._add_chests(frame.t_s, chests)
+            self._add_chests(frame.t_s, people, chests)
         self.has_chests |= frame.sensor.has_chests
         self.end_s = frame.t_s
 
@@ -101,14 +101,15 @@ class Sketch:
             if _has_room(self.tracks, person.id):
                 self.tracks[person.id].add((t_s, person.range_m, person.height_m))
 
-    def _add_chests(self, t_s: float, chests: Sequence[Chest]) -> None:
+    def _add_chests(self, t_s: float, people: Sequence[Person], chests: Sequence[Chest]) -> None:
         known, self._latest_waveforms = self._latest_waveforms, {}
         for chest in chests:
             second_mm = self._latest_waveforms[chest.gate_id] = chest.waveform_mm
-            is_new = second_mm and second_mm is not known.get(chest.gate_id)
-            if is_new and _has_room(self.waveforms, chest.gate_id):
+            is_new = chest.alive and second_mm and second_mm is not known.get(chest.gate_id)
+            owner = next((p.id for p in people if p.gate_id == chest.gate_id), chest.gate_id)
+            if is_new and _has_room(self.waveforms, owner):
                 times_s = np.linspace(t_s - 1, t_s, len(second_mm) + 1)[1:]
-                self.waveforms[chest.gate_id].add(np.column_stack([times_s, second_mm]))
+                self.waveforms[owner].add(np.column_stack([times_s, second_mm]))
 
 
 def _has_room(traces: dict[int, Trace], key: int) -> bool:

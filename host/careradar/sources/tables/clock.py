@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from careradar.errors import InputError
-from careradar.sources.limits import MAX_GAP_S, MAX_TABLE_S
+from careradar.sources.limits import MAX_GAP_S, MAX_TABLE_S, POINT_RATES_HZ
 from careradar.sources.tables.cells import DAY_S
 
 Value = TypeVar("Value")
@@ -76,7 +76,8 @@ class Clock(Generic[Value]):
         else:
             middle_s = np.quantile(steps_s[~bunched], 0.5, method="lower")
             usual_s = steps_s[(steps_s > 0.45 * middle_s) & (steps_s < 1.55 * middle_s)]
-        return round(1 / float(usual_s.mean() or long_step_s), _TIME_DECIMALS)
+        # More digits would only be the rounding of the stamps.
+        return float(f"{1 / (usual_s.mean() or long_step_s):.4g}")
 
     def _from_start(self, samples: Iterable[Sample[Value]]) -> Iterator[Sample[Value]]:
         period_s = 1 / self.rate_hz
@@ -160,6 +161,8 @@ def check_rate(rate_hz: float, limits_hz: tuple[float, float], time_title: str |
     message = f"the rate is {rate_hz:.4g} Hz, outside the limits of {lowest:g} to {highest:g} Hz"
     if time_title and 0.95 * lowest <= 1e3 * rate_hz <= 200:
         message += f"; if '{time_title}' is in milliseconds, name it t_ms"
+    if time_title and rate_hz < lowest == POINT_RATES_HZ[0]:
+        message += "; if most frames were empty, give the radar's rate with --fps"
     raise InputError(message)
 
 

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import textwrap
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -39,6 +40,8 @@ _ROLES: dict[str, tuple[tuple[str, ...], dict[str, float]]] = {
     "phase": (("phase", "unwrapped_phase"), _RADIANS),
 }
 _CHANNEL = re.compile(r"([iq])_?(\d{0,6})")
+_LETTER = re.compile(r"[^\W\d]")
+_MAX_TITLE_CHARACTERS = 100
 _BRACKETED = re.compile(r"(.+?)\s*[(\[](.+)[)\]]")
 
 
@@ -134,6 +137,8 @@ _SPELLINGS = _spellings()
 
 def _meaning(title: str) -> tuple[str, int, float | None] | None:
     """A title's role, its rank among the names of that role, and its unit."""
+    if len(title) > _MAX_TITLE_CHARACTERS or not _LETTER.search(title):
+        return None
     slug = _slug(title)
     if channel := _CHANNEL.fullmatch(slug):
         return f"{channel[1]}{int(channel[2] or 0)}", 0 if channel[2] else 1, None
@@ -187,7 +192,7 @@ def _check(header: Header) -> None:
 def _why_no_table(header: Header) -> str:
     where = f"line {header.line_number}"
     for title in header.titles:
-        bracketed = _BRACKETED.fullmatch(title)
+        bracketed = _BRACKETED.fullmatch(title[:_MAX_TITLE_CHARACTERS])
         meaning = _meaning(bracketed[1]) if bracketed and not _meaning(title) else None
         if bracketed and meaning and meaning[0] in (*AXES, "displacement", "phase"):
             units = ", ".join(_ROLES[meaning[0]][1])
@@ -206,6 +211,6 @@ def _why_no_table(header: Header) -> str:
         "(a chest table)"
     )
     if header.columns:
-        titles = ", ".join(header.titles[:8]) + (", ..." if len(header.titles) > 8 else "")
+        titles = textwrap.shorten(", ".join(header.titles[:100]), 100, placeholder=" ...")
         return f"{where}: the columns are {titles}, but a table needs {needs}"
     return f"no header line names the columns {needs}"

@@ -11,6 +11,7 @@ from careradar.sources.arrays import point_frames
 from careradar.sources.limits import MAX_POINTS_PER_FRAME, POINT_RATES_HZ
 from careradar.sources.reading import ReadOptions
 from careradar.sources.tables.clock import Clock, Sample, check_rate, require_stamps
+from careradar.sources.tables.header import AXES
 from careradar.sources.tables.rows import Block, Table
 
 _POINT_ROLES = ("x", "y", "z", "doppler", "snr")
@@ -33,11 +34,11 @@ def read_points(table: Table, options: ReadOptions) -> Iterator[Frame]:
     stamp_roles = ["frame"] if by_count else ["frame", "time"] if counted else ["time"]
     clouds = _clouds(table, stamp_roles, fps if by_count else None)
     clock = Clock(clouds, fps if by_count else None, options.warn, table.has_clock_times)
-    check_rate(
-        clock.rate_hz, POINT_RATES_HZ, None if by_count else table.header.columns["time"].title
-    )
+    # Rows can be too sparse to show the rate, since empty frames have none.
+    rate_hz = fps if fps and clock.rate_hz < POINT_RATES_HZ[0] else clock.rate_hz
+    check_rate(rate_hz, POINT_RATES_HZ, None if by_count else table.header.columns["time"].title)
     timed_clouds = ((cloud.t_s, cloud.value) for cloud in clock)
-    return point_frames(timed_clouds, clock.rate_hz, clock.burst_s)
+    return point_frames(timed_clouds, rate_hz, clock.burst_s)
 
 
 def _clouds(table: Table, stamp_roles: list[str], fps: float | None) -> Iterator[Sample[Floats]]:
@@ -45,12 +46,19 @@ def _clouds(table: Table, stamp_roles: list[str], fps: float | None) -> Iterator
     roles = [role for role in _POINT_ROLES if role in table.header.columns]
     pending: Sample[Floats] | None = None
     pending_key = None
+    has_warned = False
     for index, block in enumerate(table.blocks(stamp_roles + roles)):
         for role in stamp_roles:
             require_stamps(block.line_numbers, block.values[role], table.header.columns[role].title)
         points, placed = _points(block)
         if index == 0:
+            _check_axes(points)
             _check_metres(points[placed])
+        partial = np.isfinite(points[:, :DOPPLER]).any(axis=1) & ~placed
+        if partial.any() and not has_warned:
+            has_warned = True
+            line_number = block.line_numbers[partial][0]
+            table.warn(f"line {line_number}: points that lack x, y or z, like this, are left out")
 
         keys = block.values[stamp_roles[0]]
         times_s = keys / fps if fps else block.values["time"]
@@ -82,6 +90,16 @@ def _points(block: Block) -> tuple[Floats, np.ndarray]:
         if (values := block.values.get(role)) is not None:
             points[:, column] = np.where(np.abs(values) < _LARGEST_VALUE, values, np.nan)
     return points, np.isfinite(points[:, :DOPPLER]).all(axis=1)
+
+
+def _check_axes(points: Floats) -> None:
+    """Leaving out every point would pass for an empty room."""
+    filled = np.isfinite(points[:, :DOPPLER]).any(axis=0)
+    if filled.any() and not filled.all():
+        raise InputError(
+            f"column {AXES[filled.argmin()]} has no values; "
+            "if the radar does not measure that axis, fill it with 0"
+        )
 
 
 def _check_metres(points: Floats) -> None:

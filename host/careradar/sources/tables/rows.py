@@ -37,7 +37,7 @@ class Table:
     def __init__(self, lines: Iterator[str], warn: Callable[[str], None]) -> None:
         opening = list(itertools.islice(lines, MAX_TITLE_LINES))
         self.header: Header = find_header(opening)
-        self._warn = warn
+        self.warn = warn
         self._texts = self._text_blocks(itertools.chain(opening[self.header.line_number :], lines))
         self._decimal_marks: dict[str, str] = {}
 
@@ -90,7 +90,7 @@ class Table:
         while block:
             following = list(itertools.islice(lines, size))
             if not following and self._is_cut_short(block[-1]):
-                self._warn(f"line {number + len(block) - 1} is cut short, and was left out")
+                self.warn(f"line {number + len(block) - 1} is cut short, and was left out")
                 block.pop()
             yield number, block
             number += size
@@ -110,10 +110,11 @@ class Table:
     def _read_plain_block(self, number: int, lines: list[str], roles: Sequence[str]) -> Block:
         """Ten times faster, for full rows of plain numbers. Raises ValueError for any other."""
         delimiter = self.header.delimiter
-        separators = {line.count(delimiter) for line in lines}
+        separators = set(map(str.count, lines, itertools.repeat(delimiter)))
         if separators != {len(self.header.titles) - 1} or "," in self._decimal_marks.values():
             raise ValueError("not plain")
-        if any('"' in line or "#" in line or not line.strip() for line in lines):
+        text = "".join(lines)
+        if '"' in text or "#" in text or not all(map(str.strip, lines)):
             raise ValueError("not plain")
         indexes = [self.header.columns[role].index for role in roles]
         values = np.loadtxt(lines, delimiter=delimiter, usecols=indexes, comments=None, ndmin=2)
