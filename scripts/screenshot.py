@@ -29,8 +29,9 @@ with (
 ):
     page = browser.new_page(viewport={"width": 1100, "height": 600}, locale="en-GB")
     page.goto(simulated.unit.web.url)
-    expect(page.locator(".waveform")).to_be_visible(timeout=_PATIENCE_MS)
+    expect(page.locator(".waveform").first).to_be_visible(timeout=_PATIENCE_MS)
     page.wait_for_timeout(_WAVEFORM_MS)
+    expect(page.locator(".person")).to_have_count(1)
     expect(page.locator(".heart")).to_contain_text("a minute", timeout=_PATIENCE_MS)
     expect(page.locator("#verdict")).to_have_attribute("data-level", "well")
     page.screenshot(path=sys.argv[1], full_page=True)

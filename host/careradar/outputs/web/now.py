@@ -32,10 +32,8 @@ def describe_now(snapshot: Message, limits: AlarmSettings) -> dict[str, Any]:
 
 
 def _readings(person: Message, snapshot: Message) -> dict[str, Any]:
-    vitals = next((each for each in snapshot["vitals"] if each["person"] == person["id"]), {})
-    if person["moving"]:
-        vitals = {}
-    chest = next((each for each in snapshot["chests"] if each["gate_id"] == person["gate_id"]), {})
+    vitals = {} if person["moving"] else _find(snapshot["vitals"], "person", person["id"])
+    chest = _find(snapshot["chests"], "gate_id", person["gate_id"])
     return {
         "id": person["id"],
         "doing": describe_doing(person["activity"], person["zone"]),
@@ -45,6 +43,10 @@ def _readings(person: Message, snapshot: Message) -> dict[str, Any]:
         "waveform_mm": chest.get("waveform_mm", []) if vitals else [],
         "waveform_end_s": vitals.get("t_s"),
     }
+
+
+def _find(messages: list[Message], field: str, value: object) -> Message:
+    return next((message for message in messages if message[field] == value), {})
 
 
 def _why_not(person: Message, vitals: Message) -> str:

@@ -5,14 +5,13 @@ import threading
 import time
 from collections import Counter
 from dataclasses import asdict
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, datetime, tzinfo
 from typing import TYPE_CHECKING, Any
 
 from careradar.errors import InputError
-from careradar.motion.gait_trend import HISTORY_DAYS, GaitTrend, gait_trend
 from careradar.outputs.messages import format_time
 from careradar.outputs.store.history import History
-from careradar.outputs.summaries import Period, last_night, local_zone, sum_up
+from careradar.outputs.summaries import Period, last_night, local_zone, stored_gait_trend, sum_up
 from careradar.outputs.timeline import Sight, read_timeline
 from careradar.outputs.web.alarm_words import is_emergency, title_of
 from careradar.outputs.web.strips import UNKNOWN, to_spans
@@ -66,16 +65,6 @@ def describe_past(history: History, now: datetime) -> dict[str, Any]:
         "night": _describe_night(history, last_night(now, now.tzinfo or UTC), now),
         "gait": asdict(trend) | {"weeks": weeks},
     }
-
-
-def stored_gait_trend(history: History, now: datetime) -> GaitTrend:
-    """`now` is in the local zone."""
-    walks = (
-        (datetime.fromisoformat(walk["time"]).astimezone(now.tzinfo).date(), walk["speed_mps"])
-        for walk in history.query(now - timedelta(days=HISTORY_DAYS), now, ["walk"])
-        if walk["speed_mps"] is not None
-    )
-    return gait_trend(walks, now.date())
 
 
 def _describe_night(history: History, night: Period, now: datetime) -> dict[str, Any]:
