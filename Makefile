@@ -4,16 +4,19 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist worksteal
+# The only MicroPython with ulab that needs no board. Its `latest` lacks ulab.
+ULAB_PACKAGE := @micropython/micropython-webassembly-pyscript
+ULAB := node_modules/$(ULAB_PACKAGE)/micropython-ulab.wasm
 
 .PHONY: docs test-home-assistant demo test test-slow lint evaluate bench bench-station screenshot fuzz system-packages
 
 demo: $(VENV)/.simulator
 	$(BIN)/careradar demo
 
-test: $(VENV)/.dev system-packages
+test: $(VENV)/.dev system-packages $(ULAB)
 	$(PYTEST)
 
-test-slow: $(VENV)/.dev system-packages
+test-slow: $(VENV)/.dev system-packages $(ULAB)
 	$(PYTEST) -m slow --timeout 3600
 
 lint: $(VENV)/.dev
@@ -49,6 +52,9 @@ test-home-assistant: system-packages
 
 system-packages:
 	@sh scripts/install-system-packages
+
+$(ULAB): | system-packages
+	npm install --prefix . --no-save --no-package-lock --no-audit --no-fund --ignore-scripts $(ULAB_PACKAGE)@1.29.0-6
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "careradar needs Python 3.11 or later: make PYTHON=python3.11")'
