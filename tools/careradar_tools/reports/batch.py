@@ -15,6 +15,7 @@ from careradar_tools.console import print_json
 from careradar_tools.reports.each_file import for_each_file
 from careradar_tools.reports.findings import Findings
 from careradar_tools.reports.sketch import Sketch
+from careradar_tools.reports.wording import printable
 
 
 def analyze_files(
@@ -28,13 +29,13 @@ def analyze_files(
     def results(path: str, on_progress: Progress) -> Iterator[tuple[Frame, Record]]:
         with analyzer.open(path, on_progress) as analysis:
             if not as_json:
-                print(path, flush=True)
+                print(_heading(path, analysis), flush=True)
             sketch = Sketch(analysis.settings.mount) if plots else None
             yield from _run(analysis, sketch)
         if sketch:
             from careradar_tools.reports.recording_plot import save_plot
 
-            save_plot(sketch, Path(path).name, plots[path])
+            save_plot(sketch, printable(Path(path).name), plots[path])
 
     def analyze(path: str, on_progress: Progress) -> None:
         findings = Findings()
@@ -50,6 +51,12 @@ def analyze_files(
 
     with Publisher(broker) if broker is not None else nullcontext() as publisher:
         for_each_file(paths, analyze, fatal=(BrokerError,))
+
+
+def _heading(path: str, analysis: Analysis) -> str:
+    started_at = analysis.started_at
+    when = f", from {started_at.astimezone():%Y-%m-%d %H:%M:%S %Z}" if started_at else ""
+    return printable(path) + when
 
 
 def _run(analysis: Analysis, sketch: Sketch | None) -> Iterator[tuple[Frame, Record]]:

@@ -14,6 +14,8 @@ from careradar.sources.input_file import InputFile
 from careradar.sources.reading import ReadOptions
 from careradar.sources.text import MAX_TEXT_FILE_BYTES, decode_text
 from careradar_shared.chirp import ChirpProfile, ProfileError, read_commands
+from careradar_shared.chirp_limits import problems
+from careradar_tools.reports.wording import printable
 
 Contents = dict[str, Any]
 
@@ -61,7 +63,7 @@ def as_lines(contents: Contents) -> list[str]:
         texts = _as_texts(field, value, _UNITS.get(suffix, ""))
         rows += itertools.zip_longest([label], texts, fillvalue="")
     heading = f"{contents['file']}: {contents['kind'].replace('_', ' ')}"
-    return [heading, *(f"  {label:<20}{text}" for label, text in rows)]
+    return [printable(heading), *(printable(f"  {label:<20}{text}") for label, text in rows)]
 
 
 def _as_texts(field: str, value: Any, unit: str) -> list[str]:
@@ -90,13 +92,11 @@ def _cfg(file: InputFile) -> Contents:
         if len(data) > MAX_TEXT_FILE_BYTES:
             raise InputError(f"larger than {MAX_TEXT_FILE_BYTES >> 20} MB, so not a .cfg file")
     text = decode_text(data)
-    from careradar_shared.chirp_limits import problems
-
     return {
         "kind": "cfg",
         "commands": len(read_commands(text)),
         **_chirp_figures(text),
-        "problems": list(problems(text)),
+        "problems": problems(text),
     }
 
 

@@ -12,7 +12,7 @@ from careradar.errors import InputError
 from careradar.frames import Floats
 from careradar.outputs.messages import parse_time
 from careradar.outputs.timeline import Timeline, onset_s
-from careradar_tools.reports.wording import BREATHING_EVENTS, alarm_name
+from careradar_tools.reports.wording import alarm_name, breathing_event_name
 
 MAX_DAYS = 32
 UNKNOWN = -1.0
@@ -23,8 +23,6 @@ _PHYSICAL_RANGE = (UNKNOWN, 654.35)
 _EDF_YEARS = range(1985, 2085)
 # A power of two, since edfio compares durations exactly, and one that divides an hour.
 _RECORD_S = 16
-# Some readers cut an annotation here.
-_MAX_TEXT = 200
 
 
 def write_edf(path: Path, timeline: Timeline, start_s: float, end_s: float, zone: tzinfo) -> None:
@@ -84,7 +82,7 @@ def _signal(label: str, unit: str, values: Floats) -> EdfSignal:
 
 def _events(timeline: Timeline, end_s: float) -> Iterator[tuple[float, float, str]]:
     for event in timeline.breathing_events:
-        name = BREATHING_EVENTS.get(event["kind"], event["kind"]).capitalize()
+        name = breathing_event_name(event["kind"]).capitalize()
         yield onset_s(event), onset_s(event) + event["duration_s"], name
     for fall in timeline.falls:
         yield onset_s(fall), parse_time(fall["time"]), "Suspected fall"
@@ -99,6 +97,4 @@ def _events(timeline: Timeline, end_s: float) -> Iterator[tuple[float, float, st
 
 def _annotation(first_s: float, last_s: float, text: str, length_s: float) -> EdfAnnotation:
     first_s, last_s = (min(max(t_s, 0.0), length_s) for t_s in (first_s, last_s))
-    # Control characters separate the parts of an annotation.
-    plain = "".join(character if character.isprintable() else " " for character in text)
-    return EdfAnnotation(round(first_s, 3), round(max(0.0, last_s - first_s), 3), plain[:_MAX_TEXT])
+    return EdfAnnotation(round(first_s, 3), round(max(0.0, last_s - first_s), 3), text)

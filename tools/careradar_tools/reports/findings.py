@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from careradar.frames import Sensor
-from careradar_tools.reports.wording import BREATHING_EVENTS, counted
+from careradar_tools.reports.wording import breathing_event_name, counted
 
 _RATES = (("breathing_per_min", "breathing", "/min"), ("heart_bpm", "heart rate", " bpm"))
 
@@ -34,7 +34,7 @@ class Findings:
             case "fall":
                 return f"suspected fall, which began at {clock(record['start_s'])}"
             case "breathing_event":
-                kind = BREATHING_EVENTS.get(record["kind"], record["kind"])
+                kind = breathing_event_name(record["kind"])
                 return f"{kind} of {record['duration_s']:.0f} s, from {clock(record['start_s'])}"
             case "walk":
                 return _describe_walk(record)

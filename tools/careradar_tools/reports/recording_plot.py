@@ -14,7 +14,7 @@ from careradar_tools.reports import chart_style as style
 from careradar_tools.reports.findings import clock
 from careradar_tools.reports.output_file import replacing
 from careradar_tools.reports.sketch import Sketch, Trace
-from careradar_tools.reports.wording import BREATHING_EVENTS, alarm_name
+from careradar_tools.reports.wording import alarm_name, breathing_event_name
 
 _PERSON_LOOKS = ((style.BLUE, "-"), (style.ORANGE, "--"), (style.GREEN, "-."), (style.PURPLE, ":"))
 _TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600, 86400, 604800)
@@ -72,7 +72,7 @@ def _lanes(sketch: Sketch) -> list[tuple[str, str, list[style.Span]]]:
         else:
             lane = "Walk", style.GREEN
             if event["type"] == "breathing_event":
-                lane = BREATHING_EVENTS.get(event["kind"], event["kind"]).capitalize(), style.PURPLE
+                lane = breathing_event_name(event["kind"]).capitalize(), style.PURPLE
             spans[lane].append((event["start_s"], event["start_s"] + event["duration_s"]))
     if sketch.blind:
         spans["Could not see", style.MUTED] = list(sketch.blind)

@@ -22,6 +22,15 @@ def alarm_name(kind: str) -> str:
     return _ALARMS.get(kind, kind.replace("_", " ").capitalize())
 
 
+def breathing_event_name(kind: str) -> str:
+    return BREATHING_EVENTS.get(kind, kind)
+
+
+def printable(text: str) -> str:
+    """A name may hold control characters, or bytes that are not text."""
+    return "".join(character if character.isprintable() else "?" for character in text)
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

@@ -71,7 +71,7 @@ def _samples(table: Table, fps: float | None, carrier_ghz: float) -> Iterator[Sa
             stamps = block.values[role]
             require_stamps(block.line_numbers, stamps, table.header.columns[role].title)
 
-        channels = np.column_stack([block.values[role] for role in roles])
+        channels: np.ndarray = np.column_stack([block.values[role] for role in roles])
         channels[~(np.abs(channels) < _LARGEST_VALUE)] = np.nan
         if roles == ["phase"]:
             channels = mm_per_rad * unwrap(channels[:, 0])[:, None]

@@ -89,7 +89,7 @@ def _points(block: Block) -> tuple[Floats, np.ndarray]:
     for column, role in enumerate(_POINT_ROLES):
         if (values := block.values.get(role)) is not None:
             points[:, column] = np.where(np.abs(values) < _LARGEST_VALUE, values, np.nan)
-    return points, np.isfinite(points[:, :DOPPLER]).all(axis=1)
+    return points, ~np.isnan(points[:, :DOPPLER].sum(axis=1))
 
 
 def _check_axes(points: Floats) -> None:
