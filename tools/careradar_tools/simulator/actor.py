@@ -14,6 +14,7 @@ from careradar_tools.simulator.moves import (
     Fidget,
     Hold,
     Move,
+    Settling,
     Transition,
     accelerating,
     decelerating,
@@ -180,8 +181,13 @@ class Actor(Body):
                 self._go(self._shaped(_CROUCHING), 3.0)
             return self._go(self._shaped({}, to), 1.5)
 
-    def fall(self, direction_deg: float = 0.0, duration_s: float = 0.9) -> Self:
-        """To the floor, in a direction clockwise from the heading. Out of bed, sideways."""
+    def fall(
+        self, direction_deg: float = 0.0, duration_s: float = 0.9, settle_s: float = 2.0
+    ) -> Self:
+        """To the floor, in a direction clockwise from the heading. Out of bed, sideways.
+
+        The body moves for `settle_s` after it lands. With 0 it is limp, and hardest to see.
+        """
         direction = math.radians(direction_deg)
         if self._posture == "lying":
             side = math.copysign(_RIGHT_ANGLE, math.sin(direction))
@@ -193,8 +199,8 @@ class Actor(Body):
 
         self._posture = "lying"
         with self._event("fall", direction_deg=direction_deg, x_m=landed.x_m, y_m=landed.y_m):
-            self._go(landed._replace(elbow=0.9), duration_s, "falling", accelerating, buckle=0.7)
-        return self._go(landed, 0.6, ease=decelerating)
+            self._go(landed, duration_s, "falling", accelerating, buckle=0.7)
+        return self._do(Settling(landed, settle_s, self._stature_m, self._random), "moving")
 
     def slide(self, duration_s: float = 6.0, direction_deg: float = 180.0) -> Self:
         """Sink to the floor, as down a wall or off a chair, and slump over."""

@@ -10,9 +10,8 @@ from careradar_tools.simulator.skeleton import Pose, pose_joints
 
 _SWAY_RAMP_S = 1.0
 _SWAY_AXES = np.array([1.0, 1.0, 0.3])
-# How far the angles from `Pose.trunk` on stray while someone is busy with their hands.
-_FIDGET_RAD = np.array([0.07, 0.0, 0.0, 0.3, 0.45])
-_FIRST_BEND = Pose._fields.index("trunk")
+_FIDGET_RAMP_S = 0.5
+_IMPACT_S = 0.1
 
 
 class Move(Protocol):
@@ -70,19 +69,33 @@ class Transition:
 class Fidget:
     """Moving the arms and trunk on the spot."""
 
+    _SPREAD = Pose(0, 0, 0, trunk=0.07, shoulder=0.3, elbow=0.45)
+    _BAND_HZ = (0.2, 1.0)
+
     def __init__(
         self, pose: Pose, duration_s: float, stature_m: float, random: np.random.Generator
     ) -> None:
         self.duration_s = duration_s
         self._pose = pose
         self._stature_m = stature_m
-        self._wanders = [Wander(random, 0.2, 1.0) for _ in _FIDGET_RAD]
+        self._wanders = [Wander(random, *self._BAND_HZ) for _ in pose]
 
     def joints(self, t_s: Doubles) -> Doubles:
-        strays = np.stack([wander(t_s) for wander in self._wanders], axis=1) * _FIDGET_RAD
-        poses = np.tile(np.array(self._pose), (len(t_s), 1))
-        poses[:, _FIRST_BEND:] += strays * plateau(t_s, 0, self.duration_s, 0.5)[:, None]
-        return pose_joints(poses, self._stature_m)
+        strays = np.stack([wander(t_s) for wander in self._wanders], axis=1) * self._SPREAD
+        return pose_joints(self._pose + strays * self._vigour(t_s)[:, None], self._stature_m)
+
+    def _vigour(self, t_s: Doubles) -> Doubles:
+        return plateau(t_s, 0, self.duration_s, _FIDGET_RAMP_S)
+
+
+class Settling(Fidget):
+    """The whole body rocking to rest after an impact."""
+
+    _SPREAD = Pose(0.012, 0.012, 0, spin=0.08, trunk=0.04, hip=0.05, knee=0.1, shoulder=0.15)
+    _BAND_HZ = (0.6, 2.0)
+
+    def _vigour(self, t_s: Doubles) -> Doubles:
+        return smoothstep(t_s / _IMPACT_S) * np.maximum(1 - t_s / self.duration_s, 0)
 
 
 def accelerating(share: Doubles) -> Doubles:

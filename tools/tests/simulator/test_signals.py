@@ -82,6 +82,18 @@ def test_still_people_give_next_to_no_points(posture):
     assert np.mean([len(cloud) for cloud in clouds(scene)]) < 0.1
 
 
+def test_a_fallen_body_gives_points_until_it_has_settled():
+    def points_after_landing(settle_s):
+        scene = Scene(duration_s=4)
+        scene.add_person((0, 3.5)).fall(duration_s=0.9, settle_s=settle_s)
+        counts = [len(cloud) for cloud in clouds(scene)]
+        return np.mean(counts[20:40]), sum(counts[60:])
+
+    soon, later = points_after_landing(2)
+    assert (soon > 3, later) == (True, 0)
+    assert points_after_landing(0) == (0, 0)
+
+
 def test_walls_make_ghosts_beyond_them():
     def share_beyond(wall_reflection):
         scene = Scene(room=Room(x_m=(-3, 1)), wall_reflection=wall_reflection)

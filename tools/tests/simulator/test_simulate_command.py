@@ -45,10 +45,10 @@ def test_raw_samples_can_be_saved_and_analyzed(run):
 
 
 def test_the_truth_holds_the_events_and_each_second_of_the_part_played(run, tmp_path):
-    run("simulate fall --out fall.bin --duration 9")
+    run("simulate fall --out fall.bin --duration 11")
     truth = json.loads((tmp_path / "fall.bin.truth.json").read_text())
     assert [event["kind"] for event in truth["events"]] == ["enter", "walk", "fall"]
-    assert [sample["t_s"] for sample in truth["seconds"]] == list(range(2, 9))
+    assert [sample["t_s"] for sample in truth["seconds"]] == list(range(2, 11))
     last = truth["seconds"][-1]
     assert (last["activity"], last["height_m"] < 0.3) == ("lying", True)
     assert last["breathing_per_min"] == pytest.approx(14, abs=1.5)
