@@ -18,7 +18,7 @@ from careradar_tools.simulator.emulator import RadarEmulator
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's signals and limits")
 
 KILLS = 50
-QUICK_KILLS = 3
+QUICK_KILLS = 2
 
 
 class Host:

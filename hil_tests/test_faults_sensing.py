@@ -172,3 +172,25 @@ def test_the_wall_clock_jumps(trial, monkeypatch):
     trial.at(0, jump(-3e8))
     trial.at(20, jump(3600))
     assert trial.run() == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("pause_s", "codes"), [(0, ["no_port"]), (300, ["no_port", "pause_unresolved"])]
+)
+def test_losing_a_sleeper_is_neither_apnea_nor_all_clear(
+    start_bench, start_unit, subscriber, pause_s, codes
+):
+    scene = stories.bedroom(duration_s=3600)
+    sleeper = scene.add_person((1.1, 2.5), "lying", heading_deg=0).wait(60)
+    if pause_s:
+        sleeper.pause_breathing(pause_s)
+    bench = start_bench(RadarEmulator(scene))
+    bench.radar.at(80, bench.unplug)
+    bench.radar.at(115, bench.plug_in)
+    placed = scene.settings().model_dump(include={"mount", "room"})
+    source = start_unit(source={"port": bench.port_pattern}, **placed)
+    bench.wait_until(220)
+
+    raised = subscriber.payloads(type="alarm", change="raised")
+    assert [alarm["code"] for alarm in raised if alarm["t_s"] > source.seen[0].t_s + 1] == codes

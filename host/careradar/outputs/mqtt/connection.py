@@ -17,6 +17,7 @@ from careradar.outputs.mqtt.settings import PASSWORD_VARIABLE, MqttSettings
 from careradar.sources.text import read_text
 
 _ANSWER_TIMEOUT_S = 10.0
+_PING_CHECK_S = 0.2
 _LOGIN_REFUSALS = ("Not authorized", "Bad user name or password")
 
 
@@ -38,6 +39,13 @@ class Incoming(NamedTuple):
     topic: str
     payload: bytes
     retained: bool
+
+
+class _PunctualClient(mqtt.Client):
+    """paho may ping a second late, which a short keep-alive cannot afford."""
+
+    def loop_forever(self, timeout: float = 1.0, retry_first_connection: bool = False) -> Any:
+        return super().loop_forever(_PING_CHECK_S, retry_first_connection)
 
 
 class Connection:
@@ -100,7 +108,7 @@ class Connection:
         raise self._refusal(answers[0] if answers else None)
 
     def _make_client(self, protocol: MQTTProtocolVersion) -> mqtt.Client:
-        client = mqtt.Client(
+        client = _PunctualClient(
             CallbackAPIVersion.VERSION2,
             self._client_id,
             protocol=protocol,

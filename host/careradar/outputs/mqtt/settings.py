@@ -71,8 +71,8 @@ class MqttSettings(Section):
     """The key of that certificate, unless it is in the same file."""
     prefix: str = Field(default="careradar", max_length=200)
     """The first levels of every topic."""
-    keepalive_s: int = Field(default=5, ge=5, le=600)
-    """The broker declares a silent unit offline after one and a half times this."""
+    keepalive_s: int = Field(default=3, ge=3, le=600)
+    """Mosquitto says `offline` for a silent unit 1.5 times this later, plus up to 5.5 s."""
 
     _check_prefix = field_validator("prefix")(_check_topic_prefix)
 
