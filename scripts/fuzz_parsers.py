@@ -45,8 +45,8 @@ def fuzz_packet_contents(data: bytes) -> None:
 
 
 def fuzz_link(data: bytes) -> None:
-    wire = link.Encoder(len(data)).encode(link.MEASUREMENT, data)
-    assert link.Decoder(len(data)).feed(wire) == [(link.MEASUREMENT, data)]
+    wire = link.Encoder(len(data), to_board=True).encode(link.MEASUREMENT, data)
+    assert link.Decoder(len(data), on_board=True).feed(wire) == [(link.MEASUREMENT, data)]
     link.Decoder(64).feed(data)
     MeasurementReader(Sensor(20)).read(data)
 

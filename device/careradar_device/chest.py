@@ -52,7 +52,7 @@ class Chest:
         self._previous_angles = words(channels)
         self._steps = words(channels, BIAS)
 
-        self._history = array("H", (0 for _ in range(2 * channels * HISTORY_SAMPLES)))
+        self._history = array("H", range(2 * channels * HISTORY_SAMPLES))
         self._frames_per_history_sample = max(1, round(frame_rate_hz / _HISTORY_RATE_HZ))
         self._frames_until_history_sample = 0
         self._next_fit = 0

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
     from careradar_device.ports import Clock, HostPort, ResetLine, Uart
 
-# The chip's most, 500 points with side information, is 10 kB; the time budget allows far fewer.
-MAX_PACKET_BYTES = 12 * 1024
+# Room for 400 points, or 128 bins of 12 antennas. The radar's time budget allows far less.
+MAX_PACKET_BYTES = 8 * 1024
 MAX_POINTS = 200
 
 _STATUS_MS = 1000
@@ -50,7 +50,7 @@ class Firmware:
         self._chunk = bytearray(CHUNK_BYTES)
         self._parser = PacketParser(MAX_PACKET_BYTES)
         self._encoder = link.Encoder(sensing.payload_bytes(MAX_POINTS))
-        self._decoder = link.Decoder(self._encoder.max_payload_bytes)
+        self._decoder = link.Decoder(self._encoder.max_payload_bytes, on_board=True)
 
         self._unsent = 0
         self._refused_command: str | None = None
@@ -121,7 +121,6 @@ class Firmware:
         profile = ChirpProfile(profile_text)
         if model not in MODELS:
             raise ValueError(f"there is no radar model '{model}'")
-        self._profile_text = profile.text()
         self._model = model
         self.sensing = sensing.Sensing(profile, self._encoder, self._send, MAX_POINTS)
         self._breathing = breathing.BreathingWatch(1000 / profile.frame_period_ms)
@@ -159,7 +158,7 @@ class Firmware:
             "firmware": __version__,
             "runtime": f"{sys.implementation.name} {version}",
             "model": self._model,
-            "profile": self._profile_text,
+            "profile": self.radar.profile_text,
             "breathing_method": breathing_rate.METHOD,
         }
         hello.update(self._identity)

@@ -44,19 +44,20 @@ class Radar:
         """A code and a sentence. It stands until packets arrive again."""
         self.resets = 0
         self.banner = ""
+        self.profile_text = profile.text()
 
         self._cli = cli
         self._data = data
         self._reset_line = reset_line
         self._clock = clock
         self._model = model
-        self._commands = [command.text for command in profile.commands]
         self._data_baud = profile.data_baud
         self._silence_ms = max(_SILENCE_MS, round(3 * profile.frame_period_ms))
 
         self._chunk = bytearray(128)
         self._heard = b""
-        self._command_index = 0
+        self._command = ""
+        self._next_command_at = 0
         self._since_ms = self._nudged_ms = clock.ticks_ms()
         cli.set_baud(CLI_BAUD)
         self._reset()
@@ -134,12 +135,12 @@ class Radar:
                 return
         self._data.set_baud(self._data_baud)
         # An empty line first, which takes any stray bytes of the power-up with it.
-        self._command_index = -1
+        self._command, self._next_command_at = "", 0
         self._enter(CONFIGURING)
         self._cli.write(b"\n")
 
     def _converse(self, waited_ms: int) -> None:
-        command = self._commands[self._command_index] if self._command_index >= 0 else ""
+        command = self._command
         # Only a prompt after the command's echo answers it; an earlier one answers a nudge.
         echo_at = self._heard.find(command.encode())
         prompt_at = self._heard.find(_PROMPT, echo_at) if echo_at >= 0 else -1
@@ -155,12 +156,11 @@ class Radar:
             self._give_up("radar_refused", f"The radar refused '{command}': {_printable(reply)}")
             return
 
-        self._command_index += 1
-        if self._command_index == len(self._commands):
-            self._enter(STREAMING)
-        else:
-            self._enter(CONFIGURING)
-            self._cli.write(self._commands[self._command_index].encode() + b"\n")
+        self._command = self.profile_text[self._next_command_at :].split("\n", 1)[0]
+        self._next_command_at += len(self._command) + 1
+        self._enter(CONFIGURING if self._command else STREAMING)
+        if self._command:
+            self._cli.write(self._command.encode() + b"\n")
 
     def _watch(self, waited_ms: int) -> None:
         if self._heard and self._has_crashed():

@@ -44,6 +44,7 @@ class RangeMap:
         self._frames_per_check = max(1, round(frame_rate_hz / gating.CHECKS_PER_S))
         self._frames_per_fit = max(1, round(frame_rate_hz / _FITS_PER_S))
         self._frames_since_check = self._frames_since_fit = self._checks = 0
+        self._skips_fitted = False
 
     def measure(self, packet: bytearray, at: int, frames_elapsed: int) -> None:
         channels = self._channels
@@ -78,8 +79,11 @@ class RangeMap:
     def tend(self) -> None:
         if self._frames_since_fit >= self._frames_per_fit:
             self._frames_since_fit = 0
+            self._skips_fitted = not self._skips_fitted
             for chest in self.chests:
-                chest.refit_one_channel()
+                # A known offset needs checking only half as often.
+                if chest.unfitted or not self._skips_fitted:
+                    chest.refit_one_channel()
         if self._frames_since_check >= self._frames_per_check:
             self._frames_since_check = 0
             self._check_gates()

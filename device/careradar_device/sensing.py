@@ -45,7 +45,8 @@ class Sensing:
         self._encoder = encoder
         self._send = send
         self._max_points = max_points
-        self._profile = profile
+        # Only these numbers are kept, since a whole profile takes a tenth of the board's heap.
+        self._map_layout: tuple[int, float, float] | None = None
         self._point_subframe, self._map_subframe, self._last_subframe = 0, -1, 0
         self._frozen_after = 1
         if profile:
@@ -54,6 +55,8 @@ class Sensing:
             self._map_subframe = complex_map.index if complex_map else 0
             self._last_subframe = max(self._point_subframe, self._map_subframe)
             self._frozen_after = max(3, round(1000 * _FROZEN_S / profile.frame_period_ms))
+            ramp = (complex_map or profile.subframes[0]).ramp
+            self._map_layout = ramp.range_bins, ramp.range_step_m, 1000 / profile.frame_period_ms
 
         self._frame_number = self._subframe = -1
         self._end = 0
@@ -90,16 +93,16 @@ class Sensing:
     def flush(self) -> None:
         """Send what there is of the current frame."""
         if self._end:
-            encoder = self._encoder
-            self._send(encoder.wire, encoder.seal(link.MEASUREMENT, encoder.message, self._end))
+            message = self._encoder.message
+            self._send(message, self._encoder.seal(link.MEASUREMENT, message, self._end))
             self._end = 0
             self.frames = (self.frames + 1) & FRAME_NUMBER_MASK
 
     def tend(self, packet: PacketParser) -> None:
         if self.range_map:
             self.range_map.tend()
-        elif self._profile and packet.subframe == self._map_subframe and packet.map_at >= 0:
-            self.range_map = _map_for(packet, self._profile)
+        elif self._map_layout and packet.subframe == self._map_subframe and packet.map_at >= 0:
+            self.range_map = _map_for(packet, *self._map_layout)
 
     def _begin(self, frame_number: int) -> None:
         self._frame_number = frame_number
@@ -164,14 +167,14 @@ class Sensing:
             self._close_section(link.SECTION_ACTIVITY, end)
 
 
-def _map_for(packet: PacketParser, profile: ChirpProfile) -> RangeMap | None:
+def _map_for(
+    packet: PacketParser, range_bins: int, range_step_m: float, frame_rate_hz: float
+) -> RangeMap | None:
     """Size the map from the first one seen: the profile gives its bins, its length the antennas."""
-    ramp = (profile.map_subframe() or profile.subframes[0]).ramp
-    bins = packet.map_bytes // 4 if packet.from_vital_signs_lab else ramp.range_bins
+    bins = packet.map_bytes // 4 if packet.from_vital_signs_lab else range_bins
     if bins < _MIN_MAP_BINS or packet.map_bytes % (4 * bins):
         return None
     channels = packet.map_bytes // (4 * bins)
     if not 1 <= channels <= MAX_CHANNELS:
         return None
-    frame_rate_hz = 1000 / profile.frame_period_ms
-    return RangeMap(bins, channels, packet.map_first_bin, ramp.range_step_m, frame_rate_hz)
+    return RangeMap(bins, channels, packet.map_first_bin, range_step_m, frame_rate_hz)

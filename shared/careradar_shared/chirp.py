@@ -24,9 +24,16 @@ class Command:
 
     def __init__(self, line_number: int, words: list[str]) -> None:
         self.line_number = line_number
-        self.name = words[0]
-        self.words = words[1:]
         self.text = " ".join(words)
+
+    # Split on demand: a list of words for every line would take 25 kB of the board's heap.
+    @property
+    def name(self) -> str:
+        return self.text.split(" ", 1)[0]
+
+    @property
+    def words(self) -> list[str]:
+        return self.text.split(" ")[1:]
 
     def numbers(self, at_least: int) -> list[float]:
         where = f"line {self.line_number}: {self.name}"

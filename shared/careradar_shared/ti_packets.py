@@ -51,11 +51,15 @@ def read_count(buffer: ptr8, at: int) -> int:
 def find_magic(buffer: ptr8, start: int, end: int) -> int:
     """Where the first magic word, or a beginning of one cut off by `end`, starts; else `end`."""
     # The word is 2 1 4 3 6 5 8 7, so any byte of it tells where it would begin. That lets the
-    # search look at every eighth byte only.
-    probe = start + 7
+    # search look at every eighth byte only. In a packet these are high bytes, and rarely 1 to 8.
+    probe = start + 6
     while start < end:
         if probe >= end:
             probe = start
+        else:
+            last = end - 8
+            while (buffer[probe] - 1) & 0xF8 and probe < last:
+                probe += 8
         place = (buffer[probe] - 1) ^ 1
         if place >= 0 and place < _MAGIC_BYTES and probe - place >= start:
             first = probe - place

@@ -38,4 +38,8 @@ class micropython:
 
 def words(count: int, value: int = 0) -> "ptr32":
     """An array of 32-bit words. (Type `l` would be 64 bits wide on the unix port.)"""
-    return array("i", (value for _ in range(count)))
+    # A range has a length, so the array is allocated once instead of growing through the heap.
+    result = array("i", range(count))
+    for index in range(count):
+        result[index] = value
+    return result

@@ -7,6 +7,8 @@ from careradar_shared import link
 
 MAX_PAYLOAD = 300
 payloads = st.lists(st.binary(max_size=MAX_PAYLOAD), min_size=1, max_size=8)
+long_header = bytes.fromhex("caf5 01 03 0000 2c01")
+rubbish = st.lists(st.binary() | st.sampled_from([long_header, long_header[:2], b"\x7d"]))
 
 
 def frames_of(bodies, to_board=False):
@@ -19,17 +21,19 @@ def bodies_in(wire, decoder=None):
 
 
 def test_version_1_is_these_bytes():
-    message = bytes.fromhex("01 03 0000 7e 7d 03")
+    message = bytes.fromhex("caf5 01 03 0000 0200 7d03")
     crc = binascii.crc_hqx(message, 0xFFFF).to_bytes(2, "big")
-    wire = bytes.fromhex("7e 01 03 0000 7d5e 7d5d 03") + crc + b"\x7e"
+    escaped = bytes.fromhex("caf5 7d41 7d43 7d407d40 7d427d40 7d3d7d43")
 
-    assert frames_of([b"\x7e\x7d\x03"]) == [wire]
-    assert link.Decoder(MAX_PAYLOAD).feed(wire) == [(link.MEASUREMENT, b"\x7e\x7d\x03")]
+    assert frames_of([b"\x7d\x03"]) == [message + crc]
+    assert frames_of([b"\x7d\x03"], to_board=True) == [escaped + crc]
+    assert link.Decoder(MAX_PAYLOAD).feed(message + crc) == [(link.MEASUREMENT, b"\x7d\x03")]
 
 
 @given(payloads, st.integers(1, 64), st.booleans())
 def test_messages_survive_any_chunking(bodies, chunk_bytes, to_board):
-    wire, decoder = b"".join(frames_of(bodies, to_board)), link.Decoder(MAX_PAYLOAD)
+    wire = b"".join(frames_of(bodies, to_board))
+    decoder = link.Decoder(MAX_PAYLOAD, on_board=to_board)
 
     received = []
     for at in range(0, len(wire), chunk_bytes):
@@ -49,7 +53,7 @@ def test_a_damaged_byte_costs_one_message_and_invents_none(bodies, data):
     first, *middle, last = frames_of([b"first", *bodies, b"last"])
     index = data.draw(st.integers(0, len(middle) - 1))
     frame = bytearray(middle[index])
-    frame[data.draw(st.integers(1, len(frame) - 2))] ^= data.draw(st.integers(1, 255))
+    frame[data.draw(st.integers(0, len(frame) - 1))] ^= data.draw(st.integers(1, 255))
     middle[index] = bytes(frame)
     decoder = link.Decoder(MAX_PAYLOAD)
 
@@ -57,20 +61,23 @@ def test_a_damaged_byte_costs_one_message_and_invents_none(bodies, data):
 
     assert received == [b"first", *bodies[:index], *bodies[index + 1 :], b"last"]
     assert decoder.lost == 1
-    assert decoder.damaged >= 1
+    assert decoder.damaged == 1
 
 
-@given(st.binary(max_size=2000))
-def test_a_message_is_found_after_any_rubbish(rubbish):
-    assert bodies_in(rubbish + frames_of([b"after"])[0])[-1] == b"after"
+@given(rubbish, st.booleans())
+def test_a_message_is_found_at_once_after_any_rubbish(pieces, to_board):
+    decoder = link.Decoder(MAX_PAYLOAD, on_board=to_board)
+    decoder.feed(b"".join(pieces))
+
+    assert bodies_in(frames_of([b"after"], to_board)[0], decoder) == [b"after"]
 
 
-def test_a_stream_without_flags_does_not_fill_the_memory():
+@given(rubbish)
+def test_rubbish_does_not_fill_the_memory(pieces):
     decoder = link.Decoder(MAX_PAYLOAD)
-    for _ in range(10):
-        decoder.feed(bytes(1000))
 
-    assert decoder.damaged == 10
+    assert decoder.feed(50 * b"".join(pieces)) == []
+    assert len(decoder.pending) < MAX_PAYLOAD + 10
 
 
 def test_a_repeated_message_is_delivered_once():

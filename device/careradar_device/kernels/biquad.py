@@ -54,10 +54,11 @@ def run_cascade(
 ) -> int:
     """One sample of every channel. State per section, biased: x1, x2, y1, y2, remainder."""
     slot = 0
+    rows = 5 * sections
     for channel in range(channels):
         value = steps[channel] - _BIAS
         row = 0
-        for _ in range(sections):
+        while row < rows:
             x1 = state[slot] - _BIAS
             y1 = state[slot + 2] - _BIAS
             y2 = state[slot + 3] - _BIAS

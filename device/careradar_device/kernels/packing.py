@@ -10,16 +10,18 @@ _UNKNOWN = const(0x8000)
 def pack_points(packet: ptr8, at: int, side_at: int, count: int, out: ptr8, to: int) -> int:
     """TI's float32 points as int16: x, y, z in mm, speed in mm/s and SNR in 0.1 dB."""
     for _ in range(count):
-        for _field in range(4):
-            exponent = ((packet[at + 3] & 0x7F) << 1) | (packet[at + 2] >> 7)
-            if exponent > 131:  # 32 or more, infinite, or not a number
-                value = _UNKNOWN
-            elif exponent < 116:
-                value = 0
+        point_end = at + 16
+        while at < point_end:
+            upper = (packet[at + 3] << 8) | packet[at + 2]
+            halvings = 131 - ((upper >> 7) & 0xFF)
+            if halvings >> 4:
+                # Negative means 32 or more, infinite, or not a number.
+                value = _UNKNOWN if halvings < 0 else 0
             else:
-                mantissa = ((packet[at + 2] | 0x80) << 12) | (packet[at + 1] << 4)
-                value = ((((mantissa | (packet[at] >> 4)) * 1000) >> (145 - exponent)) + 1) >> 1
-                if packet[at + 3] & 0x80:
+                # The upper 16 bits of the mantissa are good to a quarter of a millimetre at 16 m.
+                mantissa = (((upper & 0xFF) | 0x80) << 8) | packet[at + 1]
+                value = (((mantissa * 125 + 62) >> (halvings + 7)) + 1) >> 1
+                if upper >> 15:
                     value = 0 - value
             out[to] = value & 0xFF
             out[to + 1] = (value >> 8) & 0xFF
@@ -39,13 +41,15 @@ def pack_points(packet: ptr8, at: int, side_at: int, count: int, out: ptr8, to: 
 
 @micropython.viper
 def pack_words(values: ptr32, count: int, width: int, out: ptr8, to: int) -> int:
-    """Biased words as little-endian signed integers of `width` bytes."""
+    """Biased words as little-endian signed integers of `width` bytes, which is 2 or 4."""
     for index in range(count):
         value = values[index] - _BIAS
-        for _ in range(width):
-            out[to] = value & 0xFF
-            value >>= 8
-            to += 1
+        out[to] = value & 0xFF
+        out[to + 1] = (value >> 8) & 0xFF
+        if width == 4:
+            out[to + 2] = (value >> 16) & 0xFF
+            out[to + 3] = (value >> 24) & 0xFF
+        to += width
     return to
 
 

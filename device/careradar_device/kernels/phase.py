@@ -32,7 +32,8 @@ def arctangent(iq: ptr32, centres: ptr32, channels: int, table: ptr32, angles: p
             x = 0 - x
             y = 0 - y
             angle = _HALF_TURN
-        for step in range(_CORDIC_STEPS):
+        step = 0
+        while step < _CORDIC_STEPS:
             turned = x >> step
             if y > 0:
                 x += y >> step
@@ -42,6 +43,7 @@ def arctangent(iq: ptr32, centres: ptr32, channels: int, table: ptr32, angles: p
                 x -= y >> step
                 y += turned
                 angle -= table[step]
+            step += 1
         angles[channel] = angle & 0xFFFF
     return channels
 

@@ -12,7 +12,7 @@ def fingerprint(packet: ptr8, at: int, length: int) -> int:
     digest = 0
     while at < end:
         digest = (digest * 31 + packet[at]) & 0xFFFFFF
-        at += 14
+        at += 30
     return digest
 
 
@@ -33,31 +33,34 @@ def track_activity(
     """Update bins `first` to `end`, of `values` int16 each, which are due five times a second.
 
     Each value has a fast and a slow running mean; their difference passes about 0.1-0.6 Hz.
-    `levels` holds two sums over a bin's values, in 1/256 counts: the smoothed size of that
-    difference, and the size of the slow mean. A mean of zero has not been started.
+    `levels` holds two sums for a bin, in 1/256 counts: the smoothed size of that difference,
+    and the size of one antenna's slow mean. A mean of zero has not been started.
     """
-    at += 2 * values * first
     slot = 2 * values * first
     for range_bin in range(first, end):
         moving = 0
         static = 0
-        for _ in range(values):
+        bin_end = slot + 2 * values
+        while slot < bin_end:
             # Offset binary in 1/256 counts, plus one: always positive.
-            sample = (((packet[at] | (packet[at + 1] << 8)) ^ 0x8000) << 8) + 1
-            fast = means[slot]
+            fast = ((packet[at + slot + 1] ^ 0x80) << 16) | (packet[at + slot] << 8) | 1
             slow = means[slot + 1]
-            if slow == 0:
-                fast = sample
-                slow = sample
-            fast += (sample - fast) >> 1
-            slow += (fast - slow + 4) >> 3
+            if slow:
+                fast = (fast + means[slot]) >> 1
+                change = fast - slow
+                slow += (change + 4) >> 3
+                moving += change if change > 0 else 0 - change
+            else:
+                slow = fast
             means[slot] = fast
             means[slot + 1] = slow
-
-            moving += fast - slow if fast > slow else slow - fast
-            static += slow - 0x800000 if slow > 0x800000 else 0x800000 - slow
-            at += 2
             slot += 2
+        moving -= moving >> 3
+
+        # One antenna is enough to tell a strong reflector from a weak one.
+        for index in range(slot - 3, slot, 2):
+            slow = means[index] - 0x800000
+            static += slow if slow > 0 else 0 - slow
         levels[2 * range_bin] += (moving - levels[2 * range_bin]) >> 4
-        levels[2 * range_bin + 1] = static
+        levels[2 * range_bin + 1] = static * (values >> 1)
     return at

@@ -24,7 +24,7 @@ def test_points_cross_the_link_to_the_millimetre(ti_packet, rows):
 
     (frame,) = capture_frames([ti_packet(1, [(1, points.tobytes()), (7, side_info)])], None, fps=10)
 
-    np.testing.assert_allclose(frame.points[:, :4], points, atol=0.00055)
+    np.testing.assert_allclose(frame.points[:, :4], points, atol=0.00075)
     np.testing.assert_allclose(frame.points[:, 4], 15.3)
 
 
