@@ -88,7 +88,14 @@ class UnitSettings(PipelineSettings):
 def load_settings(
     path: str | os.PathLike[str], warn: Callable[[str], None] | None = None
 ) -> UnitSettings:
-    return _from_text(read_text(path, warn), Path(path))
+    path = Path(path)
+    text = read_text(path, warn)
+    # A file emptied by accident would otherwise send its alarms to the default broker.
+    if not text.strip():
+        raise InputError(f"{path} is empty; to run on the defaults, write: version = 1")
+    values = _parse(text, path)
+    _check_version(values, str(path))
+    return check(UnitSettings, values, path.absolute().parent, path, text)
 
 
 def validate_settings(values: Mapping[str, Any], folder: str | os.PathLike[str]) -> UnitSettings:
@@ -113,12 +120,6 @@ def save_settings(path: str | os.PathLike[str], changes: Mapping[str, Any]) -> U
     except OSError as error:
         raise InputError(f"{path} cannot be saved: {error.strerror or error}") from None
     return settings
-
-
-def _from_text(text: str, path: Path) -> UnitSettings:
-    values = _parse(text, path)
-    _check_version(values, str(path))
-    return check(UnitSettings, values, path.absolute().parent, path, text)
 
 
 def _parse(text: str, path: Path) -> dict[str, Any]:

@@ -1,8 +1,6 @@
 """What subscribers of a real broker receive, and what they may ask."""
 
 import json
-from dataclasses import dataclass
-from typing import ClassVar
 
 import pytest
 
@@ -11,22 +9,16 @@ from careradar.occupants import Chest, Person
 from careradar.outputs.mqtt.connection import BrokerError
 from careradar.outputs.mqtt.publisher import Publisher, send_test_alarm
 from careradar.outputs.mqtt.state import choose_readings
-from careradar.records import Record, Summary
+from careradar.records import Summary
+from careradar.vitals.records import Vitals
 from careradar_tools.broker import LoopbackBroker
 from careradar_tools.subscriber import Subscriber
 
 COMMAND = "careradar/room/command"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Vitals(Record):
-    type: ClassVar[str] = "vitals"
-
-    person: int = 1
-    state: str = "measuring"
-    breathing_per_min: float = 14
-    heart_bpm: float = 61
-    range_m: float = 2
+def reading(t_s, person=1, heart_bpm=61):
+    return Vitals(t_s=t_s, person=person, state="measuring", heart_bpm=heart_bpm)
 
 
 def retained(broker):
@@ -41,7 +33,7 @@ def test_a_late_subscriber_finds_the_alarm_but_no_vital_sign(start_unit, broker,
     assert unit.wait_until_connected(60)
     script.chests = [Chest(gate_id=1, range_m=2, state="measuring", alive=True, heart_bpm=61)]
     script.people = [Person(id=1, gate_id=1, fall_start_s=0, fall_suspected_s=0)]
-    script.records = [Vitals(t_s=0.2)]
+    script.records = [reading(t_s=0.2)]
     script.play(12)
     subscriber.wait_for(type="vitals", heart_bpm=61)
     alarm = subscriber.wait_for(type="alarm", heart_bpm=61).payload
@@ -62,11 +54,11 @@ def test_a_late_subscriber_finds_the_alarm_but_no_vital_sign(start_unit, broker,
 def test_readings_turn_unknown_when_vitals_stop(start_unit, subscriber):
     unit, script = start_unit()
     assert unit.wait_until_connected(60)
-    script.records = [Vitals(t_s=0.2)]
+    script.records = [reading(t_s=0.2)]
     script.play(5)
 
     subscriber.wait_for(type="readings", state="empty", heart_bpm=None)
-    assert [reading["heart_bpm"] for reading in subscriber.payloads(type="readings")][-2:] == [
+    assert [one["heart_bpm"] for one in subscriber.payloads(type="readings")][-2:] == [
         61,
         None,
     ]
@@ -78,7 +70,7 @@ def test_readings_turn_unknown_when_vitals_stop(start_unit, subscriber):
 )
 def test_two_people_never_blend_into_one_reading(zones, state, heart_bpm):
     people = [Person(id=number, zone=zone) for number, zone in enumerate(zones, 1)]
-    vitals = [Vitals(t_s=0, person=one.id, heart_bpm=60 + one.id).to_dict() for one in people]
+    vitals = [reading(t_s=0, person=one.id, heart_bpm=60 + one.id).to_dict() for one in people]
     readings = choose_readings(0, people, vitals)
     assert (readings.state, readings.heart_bpm) == (state, heart_bpm)
 

@@ -71,6 +71,7 @@ def test_relative_paths_start_beside_the_file(tmp_path):
         ("[alarms]\nblind_s = true", "line 2: alarms.blind_s: must be a number"),
         ("[alarms]\nblind_s = 1\nBlind_s = 2", "alarms.blind_s: is set twice"),
         ("[alarms]\nblind_s = 1\nblind_s = 2\n", "line 3: not valid TOML: this is set twice"),
+        ("", "FILE is empty"),
         ("mount = 2", "line 1: mount: must be a table"),
         (TEXT + '[[room.zones]]\nkind = "sofa"', "line 14: room.zones[2].kind: must be 'bed'"),
         ('[unit]\nid = "../a/#"', "line 2: unit.id: must be up to 64 letters"),
