@@ -3,10 +3,15 @@
 They stand outside `research` because every run of the program declares them, a unit's included.
 """
 
+from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
+RawFiles = Annotated[
+    list[str], typer.Argument(metavar="FILE...", help="DCA1000 files, gzipped or not.")
+]
+RawCfg = Annotated[Path, typer.Option(metavar="FILE", help="The .cfg file they were made with.")]
 Lanes = Annotated[
     Literal["2", "4"] | None,
     typer.Option(help="LVDS lanes of a DCA1000 file. Default: as its samples show."),

@@ -2,11 +2,14 @@
 
 import itertools
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 
-from careradar.sources.input_file import InputFile
+from careradar.errors import InputError
+from careradar.sources.files import Kind, identify
+from careradar.sources.input_file import InputFile, Progress, open_input
 from careradar_tools.research.capture import datagrams
 from careradar_tools.research.capture.layout import Layout
 from careradar_tools.research.capture.losses import decode_frame
@@ -14,6 +17,12 @@ from careradar_tools.research.capture.recognition import PREVIEW_FRAMES, Warn, W
 from careradar_tools.research.capture.schedule import Cube, Schedule
 
 _PREVIEW_BYTES = 16 << 20
+_OTHER_KINDS = {
+    Kind.RECORDING: "a unit's recording",
+    Kind.CAPTURE: "a capture of the radar's UART",
+    Kind.CFG: "a .cfg file",
+    Kind.TABLE: "text",
+}
 
 
 @dataclass(frozen=True)
@@ -65,3 +74,19 @@ def _frames(chunks: Iterable[bytes], layout: Layout, warn: Warn) -> Iterator[Raw
             f"{layout.describe()} and {len(pending):,} bytes more, which were left out. "
             "Either the last frame is truncated, or the configuration is not this capture's"
         )
+
+
+@contextmanager
+def open_capture(
+    path: str, schedule: Schedule, wiring: Wiring, warn: Warn, on_progress: Progress | None = None
+) -> Iterator[Iterator[RawFrame]]:
+    """For commands that read nothing else. Errors and warnings name the file."""
+    try:
+        with open_input(path, on_progress) as file:
+            if (kind := identify(file)) != Kind.UNKNOWN:
+                raise InputError(
+                    f"this needs a DCA1000 file's raw samples, not {_OTHER_KINDS[kind]}"
+                )
+            yield read_capture(file, schedule, wiring, lambda message: warn(f"{path}: {message}"))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

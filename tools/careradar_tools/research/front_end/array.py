@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from careradar.errors import InputError
+from careradar_shared.antennas import RECEIVERS, TRANSMITTERS
 from careradar_tools.research.capture.schedule import Burst, Schedule
 
 Position = tuple[int, int]
@@ -18,16 +19,13 @@ class Board(NamedTuple):
     receiver_signs: tuple[int, ...]
 
 
-_IN_A_ROW = ((0, 0), (1, 0), (2, 0), (3, 0))
 BOARDS = {
-    "isk": Board({1: (0, 1), 2: (2, 0), 4: (4, 1)}, _IN_A_ROW, (1, 1, 1, 1)),
-    "aop": Board(
-        {1: (0, 0), 2: (2, 2), 4: (0, 2)}, ((1, 1), (1, 0), (0, 1), (0, 0)), (1, -1, 1, -1)
-    ),
+    "isk": Board(TRANSMITTERS["isk"], RECEIVERS["isk"], (1, 1, 1, 1)),
+    "aop": Board(TRANSMITTERS["aop"], RECEIVERS["aop"], (1, -1, 1, -1)),
     "ods": Board(
         {1: (0, 0), 2: (2, 0), 4: (2, 2)}, ((0, 0), (0, 1), (1, 1), (1, 0)), (1, -1, -1, 1)
     ),
-    "1642": Board({1: (0, 0), 2: (4, 0)}, _IN_A_ROW, (1, 1, 1, 1)),
+    "1642": Board({1: (0, 0), 2: (4, 0)}, RECEIVERS["isk"], (1, 1, 1, 1)),
 }
 _HIGH_BAND_GHZ = 76
 

@@ -15,6 +15,11 @@ Indices = NDArray[np.intp]
 
 _MAX_POINTS = 500
 _RANGE, _DOPPLER = range(2)
+# A breathing chest drifts too little to leave the zero bin, but clutter removal leaves a trace of
+# it, equally strong on both sides. Real movement is stronger on one side, and faster than a breath.
+_DRIFT_BINS = 2.5
+_ONE_SIDED_DB = 3.0
+_BREATHING_MPS = 0.04
 # A cell and its neighbours as (Doppler, range) steps. The windows spread one echo over all five.
 _NEIGHBOURS = np.array([(0, 0), (0, -1), (0, 1), (-1, 0), (1, 0)])
 
@@ -34,7 +39,9 @@ class PointFinder:
         self._range_m = transform.range_m - range_bias_m(schedule)
         in_range = _within(schedule, burst, _RANGE, self._range_m) & (self._range_m > 0)
         in_speed = _within(schedule, burst, _DOPPLER, transform.speed_mps)
+        in_speed &= np.abs(transform.speed_mps) > _BREATHING_MPS
         self._in_view = np.outer(in_speed, in_range)
+        self._slow = np.flatnonzero(np.abs(transform.turns_per_loop) * burst.loops < _DRIFT_BINS)
         limits_deg = schedule.profile.setting("aoaFovCfg", burst.subframe.index, 4)
         self._limits_rad = np.radians(limits_deg or [-90, 90, -90, 90])[:4].reshape(2, 2)
 
@@ -59,6 +66,7 @@ class PointFinder:
         levels_db = self.transform.levels_db(spectra)
         snr_db = self.along_range.margin_db(levels_db.T).T
         passed = np.isfinite(snr_db) & np.isfinite(self.along_doppler.margin_db(levels_db))
+        passed[self._slow] &= levels_db[self._slow] > levels_db[-self._slow] + _ONE_SIDED_DB
         doppler_bins, range_bins = np.nonzero(passed & self._in_view)
         found_db = snr_db[doppler_bins, range_bins]
         kept = np.argsort(-found_db)[:_MAX_POINTS]
