@@ -48,13 +48,8 @@ class Demodulator:
         around = (iq @ self.beams - self.centres) / self.radii
         turns = around[1:] * around[:-1].conj()
         # Near the centre an angle is mostly noise, so it counts for less.
-        strength = np.abs(turns)
-        weight = np.minimum(4 * strength, 1.0)
+        weight = np.minimum(4 * np.abs(turns), 1.0)
         return np.angle(turns) * weight * self.gains
-
-    def echo_share(self, iq: Complexes) -> float:
-        """The distance from the centre, in radii: about 1 while the reflector is there."""
-        return float(np.abs(iq @ self.beams[:, 0] - self.centres[0]).mean() / self.radii[0])
 
 
 def _beams(moving: Complexes) -> Complexes:

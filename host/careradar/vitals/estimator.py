@@ -49,6 +49,8 @@ class Estimate:
     """The chance that the rate is right, from 0 to 1."""
     beats_s: Floats | None = None
     """The times of the single beats in the window, if they stand out."""
+    is_pulse: bool = False
+    """The rhythm is made of beats, and is not the pure tone of a machine."""
 
 
 class Estimator(Protocol):

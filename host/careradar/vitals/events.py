@@ -1,5 +1,6 @@
 """Pauses and shallow breathing, against the running depth of one chest's breaths."""
 
+import math
 from collections import deque
 from dataclasses import dataclass
 from statistics import median
@@ -7,21 +8,25 @@ from statistics import median
 import numpy as np
 
 from careradar.frames import Floats
-from careradar.vitals.dsp import TINY, smooth
+from careradar.vitals.dsp import TINY, block_means, smooth
 from careradar.vitals.estimator import ChestWindow
+from careradar.vitals.lull import Lull, goes_and_returns
 from careradar.vitals.settings import VitalsSettings
+from careradar.vitals.spatial import moving_power
 
 # Long enough to flatten most of a pulse, and short enough to keep half of the fastest breathing.
 _SMOOTHING_S = 1.4
 _BASELINE_S = 120
-_LEAST_BASELINE_S = 4
+_FIRST_BASELINE_S = 10
 # Longer than the rest between two slow breaths, and short enough to ignore drift.
 _QUIET_S = 6.0
 # What a pulse may leave after smoothing. It matters only where breaths are very small.
 _PULSE_MM = 0.25
-_MOST_PULSE_SHARE = 1.75
+_MOST_PULSE_RATIO = 1.75
 # Shallow breathing that lasts this long is the new normal.
 _LONGEST_SHALLOW_S = 120.0
+# A rhythm within a pause is breathing if it is this deep. A smaller one may be a neighbour's.
+_FAINT_MM, _FAINT_SHARE, _PLAIN_MM = 0.3, 0.12, 0.7
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,128 +36,165 @@ class Spell:
     end_s: float
 
 
-class _Lull:
-    """Follows stretches in which the chest stays within a band."""
-
-    def __init__(self) -> None:
-        self.start_s: float | None = None
-
-    def update(
-        self, trace: Floats, rate_hz: float, end_s: float, band_mm: float, span_s: float
-    ) -> tuple[float, float] | None:
-        """Returns the start and the end of a stretch that has just ended."""
-        within_s = _samples_within(trace[::-1], band_mm) / rate_hz
-        if within_s >= span_s:
-            if self.start_s is None:
-                self.start_s = end_s - within_s
-            return None
-        if self.start_s is None:
-            return None
-        start_s, self.start_s = self.start_s, None
-        recent = trace[-round(span_s * rate_hz) :]
-        return start_s, end_s - (len(recent) - _samples_within(recent, band_mm)) / rate_hz
-
-
-def _samples_within(trace: Floats, band_mm: float) -> int:
-    excursion = np.maximum.accumulate(trace) - np.minimum.accumulate(trace)
-    return int(excursion.searchsorted(band_mm))
-
-
 class EventWatch:
     def __init__(self, settings: VitalsSettings) -> None:
         self.trace: Floats = np.empty(0)
         """The displacement without the pulse."""
-        self.resumed_s = -np.inf
-        """When the chest last began to move after a pause."""
+        self.resumed_s = -math.inf
+        """When breathing last began again after a pause."""
+        self.depth_mm: float | None = None
+        """The usual depth of a breath. Unknown until breathing has been measured."""
         self._settings = settings
-        self._end_s = 0.0
+        self._end_s = self._rate_hz = self._breath_s = 0.0
         self._depths_mm: deque[float] = deque(maxlen=_BASELINE_S)
-        self._pause = _Lull()
-        self._shallow = _Lull()
+        self._iq_powers: deque[float] = deque(maxlen=_BASELINE_S)
+        self._pause = Lull()
+        self._shallow = Lull()
+        self._ending: Spell | None = None
         self._paused_in_shallow = False
+        self._faint_mm = math.inf
 
     @property
     def quiet_since_s(self) -> float | None:
         return self._pause.start_s
 
     @property
-    def depth_mm(self) -> float | None:
-        """The usual depth of a breath."""
-        return median(self._depths_mm) if len(self._depths_mm) >= _LEAST_BASELINE_S else None
+    def is_ending(self) -> bool:
+        """The chest has stirred after a pause, but has not yet taken a breath."""
+        return self._ending is not None
 
     def update(self, window: ChestWindow, period_s: float, refitted: bool) -> list[Spell]:
         """Take the still part of the window, once a second. Returns the spells that ended."""
-        rate_hz = window.rate_hz
-        trace = smooth(window.displacement_mm, _SMOOTHING_S * rate_hz)
-        if refitted:
-            self._follow_scale(trace, round((window.end_s - self._end_s) * rate_hz), rate_hz)
+        self._rate_hz = window.rate_hz
+        self._breath_s = max(_QUIET_S, 1.1 * period_s)
+        trace = smooth(window.displacement_mm, _SMOOTHING_S * window.rate_hz)
+        if refitted and self.depth_mm is not None:
+            self._follow_scale(trace, round((window.end_s - self._end_s) * window.rate_hz))
         self.trace, self._end_s = trace, window.end_s
+        if self.depth_mm is None:
+            return []
 
-        breath_s = max(_QUIET_S, 1.1 * period_s)
-        spells = []
-        if (depth_mm := self.depth_mm) is not None:
-            spells = self._judge(rate_hz, depth_mm, breath_s)
-        if self._shallow.start_s is None and self._pause.start_s is None:
-            breath = trace[-round(breath_s * rate_hz) :]
-            if window.duration_s >= _QUIET_S:
-                self._depths_mm.append(float(breath.max() - breath.min()))
+        spells = self._judge_pause(window, self.depth_mm)
+        # A phase that fits no circle shows whether the chest moves, but not how far.
+        if window.phase_is_clean or self._shallow.start_s is not None:
+            spells += self._judge_shallow(self.depth_mm)
+        breathing_fully = self._shallow.start_s is None and self._pause.start_s is None
+        if breathing_fully and window.duration_s >= self._breath_s:
+            self._depths_mm.append(self._depth_before(0))
+            self.depth_mm = median(self._depths_mm)
         return spells
+
+    def learn_depth(self) -> None:
+        """Take the latest breaths as usual. Earlier movement may have been anything."""
+        self._depths_mm.clear()
+        self._iq_powers.clear()
+        spare_s = len(self.trace) / self._rate_hz - self._breath_s
+        ages_s = range(max(1, min(_FIRST_BASELINE_S, int(spare_s))))
+        self._depths_mm.extend(self._depth_before(age_s) for age_s in ages_s)
+        self.depth_mm = median(self._depths_mm)
+        self._drop_spells()
+
+    def hear_faint_breathing(self, phase_is_clean: bool) -> bool:
+        """A rhythm was found within the pause. If it is deep enough, this was no pause."""
+        depth_mm = self._depth_before(0)
+        faint = depth_mm >= max(_FAINT_MM, _FAINT_SHARE * (self.depth_mm or 0))
+        if phase_is_clean and not faint and depth_mm < _PLAIN_MM:
+            return False
+        self._faint_mm = depth_mm
+        self._pause.start_s = None
+        return True
 
     def interrupt(self, end_s: float) -> list[Spell]:
         """End what is under way, because the chest moved or can no longer be seen."""
         spells = []
-        if self._pause.start_s is not None:
-            spells = self._if_long("pause", self._pause.start_s, end_s)
+        if self._ending is not None:
+            spells = self._if_long(self._ending)
+        elif self._pause.start_s is not None:
+            spells = self._if_long(Spell("pause", self._pause.start_s, end_s))
         elif self._shallow.start_s is not None and not self._paused_in_shallow:
-            spells = self._if_long("shallow", self._shallow.start_s, end_s)
-        self._pause.start_s = self._shallow.start_s = None
-        self._paused_in_shallow = False
+            spells = self._if_long(Spell("shallow", self._shallow.start_s, end_s))
+        self._drop_spells()
         self.trace = np.empty(0)
         return spells
 
-    def forget_depth(self) -> None:
-        """The person lies differently now, so their breaths have another size."""
-        self._depths_mm.clear()
-        self._pause.start_s = self._shallow.start_s = None
+    def _drop_spells(self) -> None:
+        self._pause.start_s = self._shallow.start_s = self._ending = None
         self._paused_in_shallow = False
+        self._faint_mm = math.inf
 
-    def _judge(self, rate_hz: float, depth_mm: float, breath_s: float) -> list[Spell]:
-        share = self._settings.pause_share
-        pause_mm = max(share * depth_mm, min(_PULSE_MM, _MOST_PULSE_SHARE * share * depth_mm))
-        spells = []
-        quiet_s = max(_QUIET_S, 0.75 * breath_s)
-        if ended := self._pause.update(self.trace, rate_hz, self._end_s, pause_mm, quiet_s):
-            self.resumed_s = ended[1]
-            spells = self._if_long("pause", *ended)
+    def _depth_before(self, age_s: int) -> float:
+        end = len(self.trace) - round(age_s * self._rate_hz)
+        breath = self.trace[max(0, end - round(self._breath_s * self._rate_hz)) : end]
+        return float(breath.max() - breath.min())
+
+    def _judge_pause(self, window: ChestWindow, depth_mm: float) -> list[Spell]:
+        band_mm = self._settings.pause_share * depth_mm
+        band_mm = max(band_mm, min(_PULSE_MM, _MOST_PULSE_RATIO * band_mm))
+        band_mm = min(band_mm, self._faint_mm / 2)
+        if self._iq_still_moves(window) and self._pause.start_s is None and not self._ending:
+            return []
+
+        span_s = max(_QUIET_S, 0.75 * self._breath_s)
+        if ended := self._pause.update(self.trace, self._rate_hz, self._end_s, band_mm, span_s):
+            self._ending = Spell("pause", *ended)
+        if self._ending is None:
+            return []
+
+        since = round((self._end_s - self._ending.end_s + 1) * self._rate_hz)
+        if goes_and_returns(self.trace[-since:], 0.8 * band_mm) or since > len(self.trace):
+            spells = self._if_long(self._ending)
+            self.resumed_s, self._ending = self._ending.end_s, None
             self._paused_in_shallow |= bool(spells)
+            return spells
+        if self._pause.start_s is not None:
+            self._pause.start_s, self._ending = self._ending.start_s, None
+        return []
 
-        shallow_mm = self._settings.shallow_share * depth_mm
-        if ended := self._shallow.update(self.trace, rate_hz, self._end_s, shallow_mm, breath_s):
-            # The shoulders of a short rest are not shallow breathing.
-            if not self._paused_in_shallow:
-                spells += self._if_long("shallow", *ended)
-            self._paused_in_shallow = False
-        elif self._shallow.start_s is None:
-            self._paused_in_shallow = False
-        elif self._pause.start_s is None:
-            if self._end_s - max(self._shallow.start_s, self.resumed_s) > _LONGEST_SHALLOW_S:
-                spells += self.interrupt(self._end_s)
-                self.forget_depth()
-        return spells
-
-    def _if_long(self, kind: str, start_s: float, end_s: float) -> list[Spell]:
-        return (
-            [Spell(kind, start_s, end_s)] if end_s - start_s >= self._settings.min_event_s else []
+    def _iq_still_moves(self, window: ChestWindow) -> bool:
+        """Without a circle the phase may stand still while the I/Q does not."""
+        if window.iq is None or window.phase_is_clean:
+            return False
+        recent = window.iq[-round(_QUIET_S * self._rate_hz) :]
+        power = moving_power(block_means(recent, round(0.2 * self._rate_hz)))
+        moves = not self._iq_powers or power > self._settings.pause_share**2 * median(
+            self._iq_powers
         )
+        if moves:
+            self._iq_powers.append(power)
+        return moves
 
-    def _follow_scale(self, trace: Floats, new_samples: int, rate_hz: float) -> None:
+    def _judge_shallow(self, depth_mm: float) -> list[Spell]:
+        band_mm = self._settings.shallow_share * depth_mm
+        ended = self._shallow.update(
+            self.trace, self._rate_hz, self._end_s, band_mm, self._breath_s
+        )
+        pausing = self._pause.start_s is not None or self._ending is not None
+        start_s = self._shallow.start_s
+        if start_s is None:
+            # The shoulders of a pause are not an event of their own.
+            is_pause = self._paused_in_shallow or bool(self._ending and self._if_long(self._ending))
+            self._paused_in_shallow = False
+            self._faint_mm = math.inf if ended else self._faint_mm
+            return self._if_long(Spell("shallow", *ended)) if ended and not is_pause else []
+        if not pausing and self._end_s - max(start_s, self.resumed_s) > _LONGEST_SHALLOW_S:
+            self.learn_depth()
+            return [Spell("shallow", max(start_s, self.resumed_s), self._end_s)]
+        return []
+
+    def _if_long(self, spell: Spell) -> list[Spell]:
+        return [spell] if spell.end_s - spell.start_s >= self._settings.min_event_s else []
+
+    def _follow_scale(self, trace: Floats, new_samples: int) -> None:
         """A new fit may draw the same movement at another size; the baseline must go with it."""
-        edge = round(_SMOOTHING_S * rate_hz)
+        edge = round(_SMOOTHING_S * self._rate_hz)
         shared = min(len(self.trace), len(trace) - new_samples) - 2 * edge
+        shared = min(shared, round(_FIRST_BASELINE_S * self._rate_hz))
         if shared < 2 * edge:
             return
         before = np.diff(self.trace[-shared - edge : -edge])
         after = np.diff(trace[-shared - edge - new_samples : -edge - new_samples])
-        gain = float(np.sqrt((after @ after + TINY) / (before @ before + TINY)))
+        gain = math.sqrt((after @ after + TINY) / (before @ before + TINY))
         if abs(gain - 1) > 0.01:
             self._depths_mm = deque((gain * depth for depth in self._depths_mm), _BASELINE_S)
+            self._faint_mm *= gain
+            self.depth_mm = median(self._depths_mm)

@@ -24,6 +24,13 @@ class Samples:
     rebased: NDArray[np.bool_]
     unfitted: NDArray[np.integer]
 
+    @property
+    def is_frozen(self) -> bool:
+        """A live signal always has noise."""
+        values = self.displacement_mm if self.iq is None else self.iq
+        assert values is not None
+        return len(values) > 4 and not (np.abs(values[1:] - values[:-1]) > 0).any()
+
     def _columns(self) -> list[NDArray | None]:
         return [getattr(self, name) for name in _COLUMN_NAMES]
 

@@ -14,17 +14,20 @@ _ROUGH_RATIO = 3.5
 _REMEMBERED_S = 60
 _LOOK_BACK_S = 24
 _RECENT_S = 5
+# Smooth movement gives itself away by going further than any sigh.
+_STRIDE_S = 2.0
+_SIGH_RATIO = 4.5
+_LEAST_STRIDE_MM = 10.0
+_DEEPEST_BREATH_MM = 40.0
 
 
 class MovementWatch:
     def __init__(self) -> None:
         self.moved_s = -np.inf
-        """When the latest movement ended."""
-        self.jolted_s = -np.inf
-        """When the latest rough second ended. One alone is a twitch, and no movement."""
+        """When the latest movement ended. One rough second is a twitch, and no movement."""
         self._usual_mm: deque[float] = deque(maxlen=_REMEMBERED_S)
 
-    def update(self, window: ChestWindow, breathing: bool) -> None:
+    def update(self, window: ChestWindow, depth_mm: float | None, breathing: bool) -> None:
         roughness = _roughness_by_second(window)
         if not roughness:
             return
@@ -36,12 +39,16 @@ class MovementWatch:
         limit_mm = max(_LEAST_ROUGH_MM, _ROUGH_RATIO * usual_mm)
 
         rough = [value > limit_mm for value in reversed(roughness)]
+        needed = 2 if window.phase_is_clean else 3
         for age_s in range(1 if settled else len(rough)):
-            if rough[age_s]:
-                self.jolted_s = max(self.jolted_s, window.end_s - age_s)
-                if any(rough[age_s + 1 : age_s + 3]):
-                    self.moved_s = max(self.moved_s, window.end_s - age_s)
-                    break
+            if rough[age_s] and sum(rough[age_s : age_s + 3]) >= needed:
+                self.moved_s = max(self.moved_s, window.end_s - age_s)
+                break
+
+        stride = window.displacement_mm[-round(_STRIDE_S * window.rate_hz) :]
+        reach_mm = _DEEPEST_BREATH_MM if depth_mm is None else _SIGH_RATIO * depth_mm
+        if window.phase_is_clean and stride.max() - stride.min() > max(reach_mm, _LEAST_STRIDE_MM):
+            self.moved_s = window.end_s
         if breathing:
             self._usual_mm.append(roughness[-1])
 

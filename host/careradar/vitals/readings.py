@@ -7,7 +7,6 @@ from careradar.vitals.estimator import ChestWindow, Estimate
 from careradar.vitals.settings import VitalsSettings
 
 _LEAST_WINDOW_S = 7.5
-_SURE = 0.9
 _USUAL_PERIOD_S = 5.0
 
 
@@ -15,7 +14,7 @@ class Readings:
     def __init__(self, settings: VitalsSettings) -> None:
         self.breathing: Estimate | None = None
         self.heart: Estimate | None = None
-        self.period_s = _USUAL_PERIOD_S
+        self.period_s = self._earlier_period_s = _USUAL_PERIOD_S
         """Of the last breathing that was measured."""
         self._min_confidence = settings.min_confidence
         self._new_breathing_estimator = registry.load(
@@ -31,24 +30,25 @@ class Readings:
 
     def restart_breathing(self) -> None:
         self._breathing_estimator = self._new_breathing_estimator()
+        self._likeliest_breathing_per_min: float | None = None
         self.breathing = None
 
-    @property
-    def proves_life(self) -> bool:
-        """It takes more to believe that someone is there than to go on measuring them."""
-        breathing = self.breathing
-        return breathing is not None and (breathing.confidence >= _SURE or self.heart is not None)
+    def doubt_breathing(self) -> None:
+        self.breathing = self._likeliest_breathing_per_min = None
+        self.period_s = self._earlier_period_s
 
     def read_breathing(self, window: ChestWindow) -> None:
         if window.duration_s >= _LEAST_WINDOW_S:
-            self.breathing = self._if_confident(self._breathing_estimator.estimate(window))
+            estimate = self._breathing_estimator.estimate(window)
+            self._likeliest_breathing_per_min = estimate.per_min if estimate else None
+            self.breathing = self._if_confident(estimate)
+        self._earlier_period_s = self.period_s
         if self.breathing:
             self.period_s = 60 / self.breathing.per_min
 
     def read_heart(self, window: ChestWindow) -> None:
         if window.duration_s >= _LEAST_WINDOW_S:
-            if self.breathing:
-                window = replace(window, breathing_per_min=self.breathing.per_min)
+            window = replace(window, breathing_per_min=self._likeliest_breathing_per_min)
             self.heart = self._if_confident(self._heart_estimator.estimate(window))
 
     def _if_confident(self, estimate: Estimate | None) -> Estimate | None:

@@ -8,8 +8,9 @@ from typing import Any
 from careradar.frames import Frame, Sensor
 from careradar.occupants import Chest, Person
 from careradar.records import Record
+from careradar.vitals.echoes import EchoWatch
 from careradar.vitals.events import Spell
-from careradar.vitals.monitor import ChestMonitor
+from careradar.vitals.monitor import ChestMonitor, is_chest_table
 from careradar.vitals.records import BreathingEvent, Vitals
 from careradar.vitals.settings import VitalsSettings
 from careradar.vitals.states import State
@@ -25,6 +26,8 @@ class VitalsStage:
         self.chests: Sequence[Chest] = ()
         self._settings = settings
         self._monitors: dict[int, ChestMonitor] = {}
+        self._echo_watch = EchoWatch()
+        self._echo_ids: set[int] = set()
         self._person_ids: dict[int, int] = {}
         self._people: Sequence[Person] = ()
         self._sensor: Sensor | None = None
@@ -93,7 +96,12 @@ class VitalsStage:
                 del self._monitors[gate_id]
                 self._person_ids.pop(gate_id, None)
 
-        self.chests = tuple(monitor.chest for monitor in self._monitors.values())
+        self._echo_ids = self._echo_watch.update(self._monitors)
+        self.chests = tuple(
+            monitor.chest
+            for gate_id, monitor in self._monitors.items()
+            if gate_id not in self._echo_ids
+        )
         return records + self._vitals(t_s)
 
     def _body_moves(self, chest: Chest) -> bool:
@@ -108,6 +116,8 @@ class VitalsStage:
         return False
 
     def _events(self, t_s: float, gate_id: int, spells: list[Spell]) -> list[Record]:
+        if gate_id in self._echo_ids:
+            return []
         self._counts.update(spell.kind for spell in spells)
         return [
             BreathingEvent(
@@ -133,14 +143,14 @@ class VitalsStage:
                 continue
             if chest is not None:
                 records.append(self._reading(t_s, person.id, chest))
-            elif sensor.has_points or sensor.range_step_m is not None:
+            elif not is_chest_table(sensor):
                 state = State.NO_SIGNAL if blind else State.WEAK_SIGNAL
                 records.append(
                     Vitals(t_s=t_s, person=person.id, state=state.value, range_m=person.range_m)
                 )
 
         # A chest table is about one person, whether or not they can be found in it.
-        if not sensor.has_points and sensor.range_step_m is None:
+        if is_chest_table(sensor):
             for chest in chests.values():
                 person_id = self._person_ids.get(chest.gate_id, chest.gate_id)
                 records.append(self._reading(t_s, person_id, chest))

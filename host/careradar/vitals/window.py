@@ -14,6 +14,7 @@ from careradar.vitals.history import Samples
 
 _EVEN_WITHIN = 0.02
 _LEAST_FIT_S = 3.0
+_RECENT_FIT_S = 12.0
 # A jump across a gap is believed if it is within this of what the speed on either side implies.
 _BELIEVED_JUMP_MM = 0.3
 
@@ -22,7 +23,7 @@ class WindowMaker:
     """Prefers the board's phase, and works from the I/Q where that is absent or not yet fitted."""
 
     def __init__(self, rate_hz: float, wavelength_mm: float) -> None:
-        self.demodulator: Demodulator | None = None
+        self._demodulator: Demodulator | None = None
         self._rate_hz = rate_hz
         self._wavelength_mm = wavelength_mm
         self._turn_mm = wavelength_mm / 2
@@ -42,7 +43,7 @@ class WindowMaker:
         channels = self._given_steps(samples, still)
         clean = True
         if channels is not None:
-            self.demodulator = None
+            self._demodulator = None
             steps = self._combined(channels, still, refit)
         else:
             assert iq is not None
@@ -53,7 +54,10 @@ class WindowMaker:
             clean = demodulator.is_clean
 
         if clean:
-            steps = repair.unalias(steps, self._turn_mm, self._rate_hz)
+            mended = repair.unalias(steps, self._turn_mm, self._rate_hz)
+            if mended is not steps:
+                channels = channels + (mended - steps)[:, None]
+            steps = mended
         steps, channels = self._mended(samples, steps, channels)
         return self._even(t_s, integrate(steps), integrate(channels), iq, clean)
 
@@ -79,9 +83,14 @@ class WindowMaker:
         return channels @ self._weights
 
     def _fitted(self, iq: Complexes, refit: bool) -> Demodulator:
-        if refit or self.demodulator is None or len(self.demodulator.beams) != iq.shape[1]:
-            self.demodulator = Demodulator.fit(iq)
-        return self.demodulator
+        if refit or self._demodulator is None or len(self._demodulator.beams) != iq.shape[1]:
+            self._demodulator = Demodulator.fit(iq)
+            # Someone who has just settled, or who sinks into a chair, leaves one circle for another.
+            recent = round(_RECENT_FIT_S * self._rate_hz)
+            if not self._demodulator.is_clean and len(iq) > recent:
+                latest = Demodulator.fit(iq[-recent:])
+                self._demodulator = latest if latest.is_clean else self._demodulator
+        return self._demodulator
 
     def _mended(self, samples: Samples, steps: Floats, channels: Floats) -> tuple[Floats, Floats]:
         periods = np.maximum(np.diff(samples.t_s) * self._rate_hz, 0.25)
