@@ -54,10 +54,11 @@ class _Trace:
             self._count = min(self._count + 1, _SAMPLES)
             self._unjudged += 1
 
-    def judge(self) -> None:
+    def judge(self, nearer_moved: bool) -> bool:
+        """Returns whether someone who was breathing here has moved."""
         self.per_min = None
         if not self._unjudged:
-            return
+            return False
         elapsed_s, self._unjudged = self._unjudged / self._rate_hz, 0
         disturbed, self._disturbed = self._disturbed, False
         samples = list(self._ring[self._position :] + self._ring[: self._position])
@@ -67,14 +68,17 @@ class _Trace:
         if quiet and self.pause_s >= LONG_PAUSE_S:
             # Only breathing or movement ends a long pause; a restart of the radar does not.
             self.pause_s += elapsed_s
-        elif disturbed or swing > _BODY_MOVEMENT:
+        elif disturbed or nearer_moved or swing > _BODY_MOVEMENT:
             # They may have left, or the signal was lost: stillness now proves nothing.
+            was_breathing = self._usual_swing > 0
             self._count = self._usual_swing = 0
             self.pause_s = 0.0
+            return was_breathing
         else:
             self.pause_s = max(self.pause_s + elapsed_s, _SWING_S) if quiet else 0.0
             if self._count == _SAMPLES and self.pause_s < _RATE_LAPSES_S:
                 self._measure(samples)
+        return False
 
     def _measure(self, samples: list[int]) -> None:
         # The least of three thirds, so that neither one sigh nor one twitch sets the usual breath.
@@ -102,10 +106,13 @@ class BreathingWatch:
     def judge(self, chests: "list[Chest]") -> None:
         known = {trace.chest.gate_id: trace for trace in self._traces}
         self._traces = [
-            known.get(chest.gate_id) or _Trace(chest, self._frame_rate_hz) for chest in chests
+            known.get(chest.gate_id) or _Trace(chest, self._frame_rate_hz)
+            for chest in sorted(chests, key=lambda chest: chest.range_bin)
         ]
+        # A farther chest may be a wall's echo of a nearer one, and fades quietly when they get up.
+        moved = False
         for trace in self._traces:
-            trace.judge()
+            moved = trace.judge(moved) or moved
         rates = [trace.per_min for trace in self._traces if trace.per_min]
         self.per_min = round(rates[0], 1) if rates else None
         self.pause_s = int(max([trace.pause_s for trace in self._traces] + [0]))

@@ -42,6 +42,9 @@ def diagnose(seen: Observation, settings: UnitSettings | None) -> Findings:
         if verdict.result == "pass" and seen.stream is None:
             verdict = skipped("The radar did not stream for long enough.")
         findings[measure.__name__] = verdict
+        if verdict.result == "fail" and measure is streaming.byte_loss:
+            # The packets have no checksum, so some that were taken are damaged too.
+            blocked = skipped("Waits for byte_loss.")
 
     for test in host.CHECKS:
         findings[test.__name__] = test(settings) if settings else skipped("There is no unit.toml.")

@@ -39,9 +39,10 @@ def usb_link(seen: Observation, stream: Stream) -> Verdict:
     remedy = (
         "Use a short USB cable with no hub, and a supply that can feed the board and the radar."
     )
-    broken = _incident(stream, "no_port", "link_silent", "board_restarted")
-    if broken:
-        return failed(f"While it was watched: {broken.reason}", remedy)
+    if _incident(stream, "no_port", "link_silent", "board_restarted"):
+        return failed(
+            "The board restarted, or its connection was lost, while it was watched.", remedy
+        )
     # A message that is damaged or unsent also leaves a gap in the numbering.
     lost, frames = stream.growth("link_lost"), stream.growth("frames")
     if lost > _MAX_LOST_SHARE * frames:
@@ -158,13 +159,13 @@ def _incident(stream: Stream, *codes: str) -> Fault | None:
 
 
 CHECKS = (
-    byte_loss,
     usb_link,
+    board_load,
+    board_heap,
+    byte_loss,
     steady_radar,
     reset_wire,
     frame_margin,
     range_map,
-    board_load,
-    board_heap,
     board_breathing,
 )

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from careradar_tools.bench.interpreter import firmware_files
-from careradar_tools.bench.mpy import compile_module
+from careradar_tools.bench.mpy import compile_module, viper_names
 from careradar_tools.technician.steps import StepError
 
 LOADER = "main.py"
@@ -63,8 +63,12 @@ def compile_firmware(target: Target, on_progress: Callable[[float], None]) -> di
 
 @functools.cache
 def _compiled(name: str, target: Target) -> bytes:
-    older = target.mpy_format if target.mpy_format in _OLDER_FORMATS else None
+    source = firmware_files()[name]
+    # Bytecode is the same throughout format 6; only machine code needs the older compiler.
+    older = (
+        target.mpy_format if target.mpy_format in _OLDER_FORMATS and viper_names(source) else None
+    )
     try:
-        return compile_module(firmware_files()[name], target.architecture, name, older)
+        return compile_module(source, target.architecture, name, older)
     except RuntimeError as error:
         raise StepError(str(error)) from None

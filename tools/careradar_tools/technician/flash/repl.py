@@ -17,8 +17,10 @@ from careradar_tools.technician.steps import StepError
 REPL_ERRORS = (TransportError, OSError, struct.error)
 
 _TIMEOUT_S = 10
-_BREAK_IN_TRIES = 5
+_BREAK_IN_TRIES = 4
 _BREAK_IN_S = 2
+_QUIET_S = 1.0
+_PROMPT = b">>> "
 _FEED_S = 1.0
 _CHUNK_BYTES = 1024
 
@@ -74,7 +76,6 @@ class Repl:
         try:
             self._transport.serial.write_timeout = _TIMEOUT_S
             self._break_in(port)
-            self._transport.exec(_HELPERS)
         except BaseException:
             self.close()
             raise
@@ -130,11 +131,27 @@ class Repl:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def _interrupt(self) -> None:
+        """Read past the firmware's last messages, which mpremote would be too slow to skip."""
+        port, heard = self._transport.serial, b""
+        port.write(b"\r\x03")
+        port.timeout = _QUIET_S
+        deadline_s = time.monotonic() + _BREAK_IN_S
+        while not heard.endswith(_PROMPT) and time.monotonic() < deadline_s:
+            if not (more := port.read(max(1, port.in_waiting))):
+                break
+            heard = heard[-len(_PROMPT) :] + more
+        port.timeout = _TIMEOUT_S
+
     def _break_in(self, port: str) -> None:
+        transport = self._transport
         for _ in range(_BREAK_IN_TRIES):
             # mpremote prints what it read when it fails.
             with contextlib.suppress(TransportError), contextlib.redirect_stdout(io.StringIO()):
-                self._transport.enter_raw_repl(soft_reset=False, timeout_overall=_BREAK_IN_S)
+                self._interrupt()
+                transport.use_raw_paste = True
+                transport.enter_raw_repl(soft_reset=False, timeout_overall=_BREAK_IN_S)
+                transport.exec(_HELPERS)
                 return
         raise StepError(
             f"{port} gives no MicroPython prompt. If it is the companion board, plug it in with "

@@ -12,8 +12,8 @@ from careradar.motion.settings import Mount
 from careradar_tools.technician.setup.sightings import TICK_S, Cloud, body
 from careradar_tools.technician.steps import StepError
 
-HEIGHT_TOLERANCE_M = 0.4
-TILT_TOLERANCE_DEG = 8
+_HEIGHT_TOLERANCE_M = 0.5
+_TILT_TOLERANCE_DEG = 10
 
 _ENOUGH_WALKING_S = 12
 _MIN_SPAN_M = 1.5
@@ -41,8 +41,8 @@ def mount_from_walk(clouds: Iterable[Cloud], assumed: Mount) -> Mount:
 
 def agrees(stated: Mount, measured: Mount) -> bool:
     return (
-        abs(stated.height_m - measured.height_m) <= HEIGHT_TOLERANCE_M
-        and abs(stated.tilt_deg - measured.tilt_deg) <= TILT_TOLERANCE_DEG
+        abs(stated.height_m - measured.height_m) <= _HEIGHT_TOLERANCE_M
+        and abs(stated.tilt_deg - measured.tilt_deg) <= _TILT_TOLERANCE_DEG
     )
 
 

@@ -18,7 +18,7 @@ LEARNT_NAME = "Moves in the empty room"
 _CELL_M = 0.25
 _EDGES_M = np.arange(-8, 8.01, _CELL_M)
 _RESTLESS_SHARE = 0.2
-_MARGIN_M = 0.15
+_MARGIN_M = 0.1
 # Ignoring more than this would hide a fall.
 _MAX_IGNORED_M2 = 2.5
 _WALKED_M = 0.8
