@@ -11,6 +11,8 @@ from careradar_tools.console import require_extra
 if TYPE_CHECKING:
     from playwright.sync_api import Browser
 
+_NO_GRAPHICS_CARD = ("--disable-gpu", "--disable-software-rasterizer")
+
 
 def find_chromium() -> str | None:
     paths = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
@@ -26,4 +28,4 @@ def headless_chromium() -> Iterator["Browser"]:
     if path is None:
         raise InputError("this needs Chromium; run: make system-packages")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        yield playwright.chromium.launch(executable_path=path, args=_NO_GRAPHICS_CARD)

@@ -118,11 +118,14 @@ def station(broker, running):
 
 
 @pytest.fixture(scope="module")
-def browser():
+def window():
+    """One for many tests, since opening it costs more than a test does."""
     if find_chromium() is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    with headless_chromium() as launched:
-        yield launched
+    with headless_chromium() as browser:
+        context = browser.new_context(locale="en-GB")
+        context.new_page()
+        yield context
 
 
 @pytest.fixture
@@ -131,11 +134,12 @@ def screen():
 
 
 @pytest.fixture
-def page(browser, screen):
+def page(window, screen):
     """Fails the test on a script error, a request to another host, or sideways scrolling."""
     faults = []
-    with browser.new_context(viewport=SCREENS[screen], locale="en-GB") as context:
-        opened = context.new_page()
+    window.clear_cookies()
+    with window.new_page() as opened:
+        opened.set_viewport_size(SCREENS[screen])
         opened.set_default_timeout(60_000)
         opened.on("pageerror", faults.append)
         opened.on("console", lambda line: "Security Policy" in line.text and faults.append(line))

@@ -98,6 +98,14 @@ def test_only_the_password_lets_in_until_signing_out(locked, caplog):
     assert "violet" not in caplog.text + cookie
 
 
+def test_a_session_is_renewed_daily_and_not_by_every_answer(locked):
+    sign_in(locked)
+    with locked.session_transaction() as session:
+        session["signed_in"] = "2000-01-01"
+    assert "Set-Cookie" in locked.get("/").headers
+    assert "Set-Cookie" not in locked.get("/").headers
+
+
 def test_a_session_outlives_a_restart_but_not_a_new_password(locked, monkeypatch):
     sign_in(locked)
 

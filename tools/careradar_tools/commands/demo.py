@@ -33,13 +33,15 @@ def command(
     Example: careradar demo --speed 20
     """
     from careradar.errors import InputError
-    from careradar_tools.bench.simulated_unit import can_run_micropython
-    from careradar_tools.demo.story import play
 
     if serve and as_json:
         raise InputError("--serve shows a page and prints no messages; leave out --json")
     if port is not None and not serve:
         raise InputError("--port is for the page, so it needs --serve")
+
+    from careradar_tools.bench.simulated_unit import can_run_micropython
+    from careradar_tools.demo.story import play
+
     on_micropython = not cpython and can_run_micropython()
     if serve:
         from careradar_tools.demo.serve import serve_page

@@ -16,32 +16,29 @@ def read(url):
         return answer.read().decode()
 
 
-def headlines_of_a_served_demo(until_s, speed):
-    options = ["--serve", "--port", "0", "--cpython", "--speed", str(speed)]
+def served_demo_shows(text, within_s):
+    options = ["--serve", "--port", "0", "--cpython", "--speed", "20"]
     command = [sys.executable, "-m", "careradar_tools", "demo", *options]
-    headlines = []
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
             url = re.search(r"http://127\.0\.0\.1:\d+/", process.stdout.readline())[0]
             assert "the room and its history are simulated" in read(url)
             assert len(json.loads(read(url + "api/past"))["gait"]["weeks"]) >= 4
-            while (now := json.loads(read(url + "api/now")))["t_s"] < until_s:
-                headlines += [now["verdict"]["headline"], *(a["id"] for a in now["alarms"])]
+            while text not in (now := read(url + "api/now")) and json.loads(now)["t_s"] < within_s:
                 time.sleep(0.1)
         finally:
             process.send_signal(signal.SIGINT)
     assert process.returncode == 0
-    return headlines
+    return text in now
 
 
 def test_it_serves_a_labelled_room_until_interrupted():
-    assert "All looks well" in headlines_of_a_served_demo(until_s=45, speed=10)
+    assert served_demo_shows("All looks well", within_s=80)
 
 
 @pytest.mark.slow
 def test_the_story_goes_on_after_its_first_round():
-    seen = headlines_of_a_served_demo(until_s=800, speed=20)
-    assert any(each.endswith("apnea-2") for each in seen)
+    assert served_demo_shows("-fall-2", within_s=600)
 
 
 @pytest.mark.parametrize("options", [["--port", "1"], ["--serve", "--json"]])

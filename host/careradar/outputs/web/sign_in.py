@@ -6,7 +6,7 @@ import math
 import threading
 import time
 import unicodedata
-from datetime import timedelta
+from datetime import date, timedelta
 
 from flask import Flask, abort, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
@@ -49,12 +49,17 @@ def require_password(app: Flask, password: str, site_id: str) -> None:
         # Cookies ignore the port, and one host may serve several rooms.
         SESSION_COOKIE_NAME=f"careradar-{site_id}",
         SESSION_COOKIE_SAMESITE="Lax",
+        # An answer on its way to a polling page would otherwise undo signing out.
+        SESSION_REFRESH_EACH_REQUEST=False,
         PERMANENT_SESSION_LIFETIME=_SESSION_LIFE,
     )
 
     @app.before_request
     def check_session() -> ResponseReturnValue | None:
-        if request.endpoint in _OPEN_ENDPOINTS or session.get("signed_in"):
+        if request.endpoint in _OPEN_ENDPOINTS:
+            return None
+        if "signed_in" in session:
+            _renew_session()
             return None
         if request.path.startswith("/api/"):
             abort(401, "Please sign in again.")
@@ -70,13 +75,21 @@ def require_password(app: Flask, password: str, site_id: str) -> None:
         if not hmac.compare_digest(_as_typed(request.form.get("password", "")), secret):
             return render_template("sign_in.html", problem="That is not the password."), 403
         throttle.forgive(request.remote_addr)
-        session.permanent = session["signed_in"] = True
+        session.permanent = True
+        _renew_session()
         return redirect("/", 303)
 
     @app.post("/sign-out")
     def sign_out() -> ResponseReturnValue:
         session.clear()
         return redirect(url_for("sign_in"), 303)
+
+
+def _renew_session() -> None:
+    """Once a day, so that a page left open on a wall is never signed out."""
+    today = date.today().isoformat()
+    if session.get("signed_in") != today:
+        session["signed_in"] = today
 
 
 def _as_typed(password: str) -> bytes:
