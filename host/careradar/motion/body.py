@@ -1,38 +1,57 @@
 """What a confirmed track is doing: how it is posed, whether it has fallen, where it walks."""
 
-from careradar.motion.bouts import BoutCutter
-from careradar.motion.falls import Descent, find_fall
-from careradar.motion.floor import Floor, Plane
-from careradar.motion.settings import MotionSettings
-from careradar.motion.stance import Stance, stance_of
-from careradar.motion.track import Sighting, Track
+from dataclasses import dataclass
 
-_STANCE_SIGHTINGS = 5
-_STANCE_WEIGHT = 12.0
+from careradar.motion.bouts import BoutCutter
+from careradar.motion.cloud import TICK_S
+from careradar.motion.floor import Floor
+from careradar.motion.judge import POSTURES, JudgeMaker, Verdict
+from careradar.motion.sighting import Sighting
+from careradar.motion.track import Track
+
+# After this much silence the verdict stands until the body moves again.
+_QUIET_TICKS = 14
+_CLOSING_TICKS = 5
+_HEIGHT_MEMORY = 15.0
 _MOVING_WEIGHT = 2.0
-_MOVING_DOPPLER_MPS = 0.2
+_MOVING_MPS = 0.2
 _MOVING_HOLD_S = 1.0
-_RISEN_M = 0.3
-_PET_HEIGHT_M = 0.55
-_PET_SPEED_MPS = 0.3
+_LEAVING_MPS = 0.45
+_PET_HEIGHT_M = 0.6
+_TRAVELLING_MPS = 0.3
 _UPRIGHT_HEIGHT_M = 0.75
-_UPRIGHT_TICKS = 4
+_UPRIGHT_TICKS = 3
+_RISEN_CHANCE = 0.8
+_RISEN_TICKS = 3
+_LONGEST_FALL_S = 4.0
+
+
+@dataclass(frozen=True, slots=True)
+class SuspectedFall:
+    start_s: float
+    suspected_s: float
 
 
 class Body:
-    def __init__(self, track: Track) -> None:
+    def __init__(self, track: Track, floor: Floor, make_judge: JudgeMaker) -> None:
+        first = track.sightings[0]
         self.track = track
         self.bouts = BoutCutter()
-        self.stance: Stance = stance_of(track.sightings)
-        self.fall: Descent | None = None
-        self.suspected_s: float | None = None
-        self.walking_height_m: float | None = None
-        """Above the floor, as this radar sees this person."""
-        self._moved_s = track.seen_s
-        self._upright_ticks = 0
+        self.verdict = Verdict(0.0, dict.fromkeys(POSTURES, 1 / len(POSTURES)))
+        self.fall: SuspectedFall | None = None
+        self._floor = floor
+        self._judge = make_judge(first)
+        self._last = first
+        self._judged_s = self._moved_s = -float("inf")
+        self._height_m = self._height_weight = 0.0
+        self._quiet_ticks = self._upright_ticks = self._risen_ticks = 0
         self._has_scurried = False
-        for sighting in list(track.sightings)[:-1]:
-            self.bouts.add(sighting, sighting.place)
+        heights_m = sorted(one.height_m for one in list(track.sightings)[:5])
+        floor.note_newcomer(heights_m[len(heights_m) // 2], first.place)
+
+    @property
+    def height_m(self) -> float:
+        return self._floor.plane.above(self._height_m, self.track.place)
 
     @property
     def has_been_upright(self) -> bool:
@@ -43,67 +62,77 @@ class Body:
         """Something that gets about at knee height, and has never been seen higher."""
         return self._has_scurried and not self.has_been_upright
 
+    @property
+    def was_leaving(self) -> bool:
+        """Whether they were still in their stride when last seen."""
+        doppler_mps = self._last.doppler_rms_mps
+        slowed = doppler_mps is not None and doppler_mps < _LEAVING_MPS
+        return self._last.speed_mps > _LEAVING_MPS and not slowed
+
     def is_moving(self, now_s: float) -> bool:
         return now_s - self._moved_s < _MOVING_HOLD_S
 
-    def height_m(self, floor: Floor) -> float:
-        return self._plane(floor).above(self.stance.height_m, self.stance.place)
+    def advance(self, now_s: float) -> list[list[Sighting]]:
+        """Take in what the track has newly seen. Returns the bouts of walking that ended."""
+        if self.track.seen_s <= self._judged_s:
+            self._pass_quiet(now_s, 1)
+            return []
+        bouts = []
+        for sighting in self.track.after(self._judged_s):
+            missed = int((sighting.t_s - self._last.t_s) / TICK_S - 1.4) - self._quiet_ticks
+            self._pass_quiet(sighting.t_s, missed)
+            bouts.append(self._see(sighting))
+        return bouts
 
-    def top_m(self, floor: Floor) -> float:
-        return self._plane(floor).above(self.stance.top_m, self.stance.place)
+    def settle(self, now_s: float) -> None:
+        """Sight has ended: judge as if they had kept still from here on."""
+        for tick in range(_CLOSING_TICKS):
+            self._pass_quiet(now_s + tick * TICK_S, 1)
 
-    def see(self, sighting: Sighting, floor: Floor, settings: MotionSettings) -> list[Sighting]:
-        """Returns the bout of walking that this sighting ends, or nothing."""
-        self.stance = stance_of(self._latest())
-        if self._shows_movement(sighting):
+    def suspect_fall(self, now_s: float) -> SuspectedFall:
+        recent = self.track.after(now_s - _LONGEST_FALL_S) or [self._last]
+        heights_m = sorted(one.height_m for one in recent)
+        high_m, low_m = heights_m[len(heights_m) * 4 // 5], heights_m[len(heights_m) // 10]
+        start_s = max(one.t_s for one in recent if one.height_m >= high_m - (high_m - low_m) / 5)
+        self.fall = SuspectedFall(start_s, now_s)
+        self._upright_ticks, self._risen_ticks = _UPRIGHT_TICKS, 0
+        return self.fall
+
+    def _pass_quiet(self, now_s: float, ticks: int) -> None:
+        for _ in range(min(ticks, _QUIET_TICKS - self._quiet_ticks)):
+            self._quiet_ticks += 1
+            self.verdict = self._judge.observe(now_s, None, self._floor)
+
+    def _see(self, sighting: Sighting) -> list[Sighting]:
+        self.verdict = self._judge.observe(sighting.t_s, sighting, self._floor)
+        self._last, self._judged_s, self._quiet_ticks = sighting, sighting.t_s, 0
+        vote = min(sighting.weight, _HEIGHT_MEMORY / 3)
+        self._height_weight = min(self._height_weight + vote, _HEIGHT_MEMORY)
+        self._height_m += (sighting.height_m - self._height_m) * vote / self._height_weight
+        if _shows_movement(sighting):
             self._moved_s = sighting.t_s
-
-        height_m = self.height_m(floor)
-        if self.fall and height_m > settings.floor_height_m + _RISEN_M:
-            self.fall = self.suspected_s = None
         if self.fall:
+            self._watch_for_rising()
             return []
 
-        is_low = floor.is_stated and height_m < _PET_HEIGHT_M
-        self._upright_ticks += height_m > _UPRIGHT_HEIGHT_M or not floor.is_stated
-        if self.bouts.under_way and abs(self.track.velocity) > _PET_SPEED_MPS:
-            if is_low:
+        height_m, is_stated = self.height_m, self._floor.is_stated
+        self._upright_ticks += height_m > _UPRIGHT_HEIGHT_M or not is_stated
+        if self.bouts.under_way and sighting.speed_mps > _TRAVELLING_MPS:
+            if is_stated and height_m < _PET_HEIGHT_M:
                 self._has_scurried = True
             else:
-                floor.note_walker(sighting.height_m, sighting.place)
-                usual_m = self.walking_height_m or height_m
-                self.walking_height_m = usual_m + 0.1 * (height_m - usual_m)
-        return self.bouts.add(sighting, self.track.place)
+                self._floor.note_walker(sighting.height_m, sighting.place)
+        return self.bouts.add(sighting)
 
-    def look_for_fall(
-        self, now_s: float, floor: Floor, settings: MotionSettings, *, ended: bool
-    ) -> Descent | None:
-        if self.fall or self.is_pet:
-            return None
-        return find_fall(self.track, now_s, floor, settings, ended=ended)
+    def _watch_for_rising(self) -> None:
+        chances = self.verdict.postures
+        is_up = 1 - chances["on_floor"] - chances["lying"] > _RISEN_CHANCE
+        self._risen_ticks = self._risen_ticks + 1 if is_up else 0
+        if self._risen_ticks >= _RISEN_TICKS:
+            self.fall = None
 
-    def note_fall(self, fall: Descent, now_s: float) -> None:
-        self.fall, self.suspected_s, self.stance = fall, now_s, fall.lying
-        self._upright_ticks = _UPRIGHT_TICKS
-        # What came before must not count as getting up, or as a second fall.
-        while self.track.sightings[0].t_s < fall.landed_s:
-            self.track.sightings.popleft()
 
-    def _plane(self, floor: Floor) -> Plane:
-        return self.fall.floor if self.fall else floor.plane
-
-    def _latest(self) -> list[Sighting]:
-        """Enough sightings that a few stray points cannot change the stance."""
-        latest: list[Sighting] = []
-        weight = 0.0
-        for sighting in reversed(self.track.sightings):
-            latest.append(sighting)
-            weight += sighting.weight
-            if len(latest) >= _STANCE_SIGHTINGS and weight >= _STANCE_WEIGHT:
-                break
-        return latest
-
-    def _shows_movement(self, sighting: Sighting) -> bool:
-        if sighting.doppler_rms_mps is None:
-            return abs(self.track.velocity) > _MOVING_DOPPLER_MPS
-        return sighting.weight > _MOVING_WEIGHT and sighting.doppler_rms_mps > _MOVING_DOPPLER_MPS
+def _shows_movement(sighting: Sighting) -> bool:
+    if sighting.doppler_rms_mps is None:
+        return sighting.speed_mps > _MOVING_MPS
+    return sighting.weight > _MOVING_WEIGHT and sighting.doppler_rms_mps > _MOVING_MPS

@@ -4,10 +4,11 @@ Progress is marked in waypoints a fixed distance apart, so the same rules serve 
 """
 
 import cmath
+import itertools
 import math
 from typing import NamedTuple
 
-from careradar.motion.track import Sighting
+from careradar.motion.sighting import Sighting
 
 _WAYPOINT_M = 0.35
 _SLOWEST_MPS = 0.11
@@ -34,8 +35,9 @@ class BoutCutter:
         """Whether they have gone too far for it to be swaying or reaching."""
         return self._follows_bout or len(self._waypoints) >= _UNDER_WAY_WAYPOINTS
 
-    def add(self, sighting: Sighting, place: complex) -> list[Sighting]:
-        """Returns the bout that this ends, or nothing. `place` is the track's smoothed one."""
+    def add(self, sighting: Sighting) -> list[Sighting]:
+        """Returns the bout that this ends, or nothing."""
+        place = sighting.tracked_place
         self._sightings.append(sighting)
         if self._waypoints and abs(place - self._waypoints[-1].place) < _WAYPOINT_M:
             return []
@@ -65,7 +67,7 @@ class BoutCutter:
         if len(waypoints) < 3:
             return None
         heading = waypoints[-1].place - waypoints[-2].place
-        for start, end in zip(waypoints[:-2], waypoints[1:-1], strict=True):
+        for start, end in itertools.pairwise(waypoints[:-1]):
             earlier = end.place - start.place
             if abs(cmath.phase(heading / earlier)) > _TURNING_BACK_RAD:
                 outward = (earlier / abs(earlier) - heading / abs(heading)).conjugate()

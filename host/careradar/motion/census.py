@@ -1,6 +1,6 @@
 """Who is in the room: joins tracks and chests into occupants, and decides when each has gone."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from careradar.motion.body import Body
 from careradar.motion.ghosts import FIRST_CONFIRM_S, FURTHER_CONFIRM_S
@@ -13,20 +13,23 @@ from careradar.occupants import Chest
 _SAME_PERSON_M = 2.0
 _SAME_FALLEN_PERSON_M = 1.3
 _CHEST_MATCH_M = 0.9
-_LONE_CHEST_S = 4.0
+_LONE_CHEST_S = 6.0
 _LOST_CHEST_HOLD_S = 10.0
-_LEAVING_MPS = 0.4
-_LEAVING_HOLD_S = 4.0
+_FADED = 0.3
+_LEAVING_HOLD_S = 6.0
 _UNGATED_HOLD_S = 30.0
 _PROVEN_S = 3.0
 _MOST_PETS = 2
 
 
 class Census:
-    def __init__(self, settings: MotionSettings, tracker: Tracker) -> None:
+    def __init__(
+        self, settings: MotionSettings, tracker: Tracker, make_body: Callable[[Track], Body]
+    ) -> None:
         self.occupants: list[Occupant] = []
         self._settings = settings
         self._tracker = tracker
+        self._make_body = make_body
         self._lone_chests_s: dict[int, float] = {}
 
     def admit_tracks(self, now_s: float) -> None:
@@ -59,10 +62,10 @@ class Census:
         self._lone_chests_s = {
             gate_id: self._lone_chests_s.get(gate_id, now_s)
             for gate_id, chest in free.items()
-            if chest.alive
+            # Someone who has just walked off leaves their chest behind, but it does not breathe.
+            if chest.alive and (chest.breathing_now or not self.occupants)
         }
         for gate_id, since_s in self._lone_chests_s.items():
-            # Someone who has just walked off leaves their chest behind for a moment.
             if not self.occupants or now_s - since_s >= _LONE_CHEST_S:
                 self.occupants.append(Occupant(now_s))
                 self.occupants[-1].chest = free[gate_id]
@@ -91,10 +94,12 @@ class Census:
                     return occupant
                 continue
             old = occupant.body.track
-            if occupant.is_breathing or old.is_coasting(now_s):
+            is_seen = old.is_coasting(now_s) and old.strength > _FADED * track.strength
+            if occupant.is_breathing or is_seen:
                 continue
             reach_m = _SAME_FALLEN_PERSON_M if occupant.is_down else _SAME_PERSON_M
-            if abs(old.place - first.place) < reach_m:
+            was_going = occupant.body.was_leaving and not occupant.is_down
+            if was_going or abs(old.place - first.place) < reach_m:
                 return occupant
         return None
 
@@ -105,7 +110,7 @@ class Census:
             self._tracker.drop(occupant.body.track)
             occupant.body.track = track
         else:
-            occupant.body = Body(track)
+            occupant.body = self._make_body(track)
 
     def _has_gone(self, occupant: Occupant, now_s: float, has_chests: bool) -> bool:
         silent_s = now_s - occupant.alive_s
@@ -121,7 +126,7 @@ class Census:
         track = body.track
         if track.evidence_s == 0:
             return True
-        if abs(track.velocity) > _LEAVING_MPS or occupant.zone == "door":
+        if body.was_leaving or occupant.zone == "door":
             return silent_s > _LEAVING_HOLD_S
         hold_s = self._settings.still_hold_s
         if has_chests and occupant.chest is None:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from careradar.frames import DOPPLER, SNR, Complexes, Floats
+from careradar.motion.floor import Floor
 from careradar.motion.geometry import to_room
 from careradar.motion.settings import Mount, Room
 
@@ -24,9 +25,15 @@ _MOST_POINTS = 400
 _WEAKEST_WEIGHT = 0.25
 
 
-@dataclass(frozen=True, slots=True)
+# How far under the floor angle error may put a body's own points.
+_BELOW_FLOOR_M = 0.45
+_HEIGHT_ERROR_PER_M = 0.06
+_UNKNOWN_FLOOR_ERROR_PER_M = 0.7
+
+
+@dataclass(slots=True)
 class Cloud:
-    """The points of one tick. Each array has one entry a point."""
+    """The points of one tick, lowest first. Each array has one entry a point."""
 
     t_s: Floats
     place: Complexes
@@ -34,6 +41,8 @@ class Cloud:
     height_m: Floats
     range_m: Floats
     doppler_mps: Floats | None
+    doppler_step_mps: float
+    """The least speed that this radar has reported."""
     weight: Floats
     """From the rank of the SNR, so that its scale does not matter."""
 
@@ -44,6 +53,7 @@ class CloudMaker:
         self._room = room
         self._ignored = [zone for zone in room.zones if zone.kind == "ignore"]
         self._clutter = _ClutterMap()
+        self._doppler_step_mps = math.inf
         self._times_s: list[float] = []
         self._frames: list[Floats] = []
 
@@ -52,7 +62,7 @@ class CloudMaker:
             self._times_s.append(t_s)
             self._frames.append(points)
 
-    def take(self) -> Cloud | None:
+    def take(self, floor: Floor) -> Cloud | None:
         """What was added since the last call, or None if none of it could be a person."""
         if not self._frames:
             return None
@@ -70,21 +80,29 @@ class CloudMaker:
             keep[keep] = self._clutter.is_new(t_s[-1], xyz[keep])
 
         room = to_room(points, self._mount)
-        self._keep_inside(keep, room[:, 0], room[:, 1])
+        x_m, y_m, z_m = room.T
+        keep &= _at_body_height(z_m, y_m, range_m, floor)
+        self._keep_inside(keep, x_m, y_m)
         rows = keep.nonzero()[0]
         if not len(rows):
             return None
         if len(rows) > _MOST_POINTS:
             rows = rows[np.linspace(0, len(rows) - 1, _MOST_POINTS).astype(int)]
+        rows = rows[z_m[rows].argsort()]
 
-        room, points = room.take(rows, axis=0), points.take(rows, axis=0)
+        room = room.take(rows, axis=0)
+        doppler_mps = None
+        if has_doppler:
+            doppler_mps = points[:, DOPPLER][rows]
+            self._doppler_step_mps = min(self._doppler_step_mps, float(np.abs(doppler_mps).min()))
         return Cloud(
             t_s[rows],
             room[:, :2].view(complex)[:, 0],
             room[:, 2],
             range_m[rows],
-            points[:, DOPPLER] if has_doppler else None,
-            _weights(points[:, SNR]),
+            doppler_mps,
+            self._doppler_step_mps,
+            _weights(points[:, SNR][rows]),
         )
 
     def _keep_inside(self, keep: np.ndarray, x_m: Floats, y_m: Floats) -> None:
@@ -94,6 +112,13 @@ class CloudMaker:
         for zone in self._ignored:
             (left, right), (near, far) = zone.x_m, zone.y_m
             keep &= (x_m < left) | (x_m > right) | (y_m < near) | (y_m > far)
+
+
+def _at_body_height(z_m: Floats, y_m: Floats, range_m: Floats, floor: Floor) -> np.ndarray:
+    above_m = z_m - floor.plane.slope * y_m - floor.plane.offset_m
+    error_m = range_m * (_HEIGHT_ERROR_PER_M if floor.is_known else _UNKNOWN_FLOOR_ERROR_PER_M)
+    # High points are kept, since an unstated tilt lifts everything and the floor must learn that.
+    return above_m + error_m > -_BELOW_FLOOR_M
 
 
 def _weights(snr: Floats) -> Floats:

@@ -38,6 +38,9 @@ class Plane:
 
 class Floor:
     def __init__(self, mount: Mount) -> None:
+        self.reset(mount)
+
+    def reset(self, mount: Mount) -> None:
         self.is_stated = "height_m" in mount.model_fields_set
         tilt_stated = "tilt_deg" in mount.model_fields_set
         offset_sd_m = _STATED_OFFSET_SD_M if self.is_stated else _UNSTATED_OFFSET_SD_M
@@ -50,6 +53,16 @@ class Floor:
         self._strip_heights_m = [0.0] * _STRIPS
         self._strip_counts = [0] * _STRIPS
         self._sightings = 0
+
+    @property
+    def is_known(self) -> bool:
+        return self.is_stated or self._sightings >= _SIGHTINGS_A_FIT
+
+    def note_newcomer(self, height_m: float, place: complex) -> None:
+        """Until someone has walked, the best guess is that whoever appears is upright."""
+        too_tall = self.plane.above(height_m, place) - self._upright_m > _IMPOSSIBLY_TALL_M
+        if self._sightings < _SIGHTINGS_A_FIT and (too_tall or not self.is_stated):
+            self.plane = self.if_upright(height_m, place)
 
     def note_walker(self, height_m: float, place: complex) -> None:
         strip = int(place.imag / _STRIP_M)

@@ -1,4 +1,4 @@
-"""Speed and distance of one bout of walking, from the path of the torso."""
+"""Measures one bout of walking."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,19 +6,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from careradar.frames import Complexes, Floats
+from careradar.motion.sighting import Sighting
 from careradar.motion.steps import Steps, find_steps
-from careradar.motion.track import Sighting
+from careradar.motion.torso import Torso, torso_of
 
 _FEWEST_FRAMES = 6
 _SHORTEST_S = 1.2
 _GRID_S = 0.1
 # Long enough to hide sway and jitter, which lengthen a path, and short enough to follow a bend.
-_SMOOTHING_M = 0.35
-_SMOOTHING_S = (0.35, 1.2)
-_STEADY_SHARE = 0.8
+_SMOOTHING_M = 0.3
+_SMOOTHING_S = (0.3, 1.2)
+# Shares of the bout's usual speed.
+_UNDER_WAY, _STEPPING, _STEADY = 0.3, 0.5, 0.93
 _SHARPEST_BEND_RAD_PER_M = 1.6
 _WALKING_MPS = (0.14, 2.6)
-_MOST_RADIAL_COSINE = 0.5
+_LEAST_RADIAL_COSINE = 0.5
+# Beyond this, Doppler is too coarse or has wrapped round, and says nothing of speed.
+_DOPPLER_AGREEMENT = 0.1
+_DOPPLER_SHARE = 0.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,113 +32,97 @@ class Gait:
     duration_s: float
     distance_m: float
     speed_mps: float
-    steps: Steps | None
+    step_time_s: float | None = None
+    step_time_sd_s: float | None = None
+    step_length_sd_m: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
-class _Torso:
-    """One entry for each frame that saw the walker."""
+class _Path:
+    """At even steps of time, from setting off to stopping."""
 
     t_s: Floats
     place: Complexes
-    weight: Floats
-    doppler_mps: Floats | None
-    doppler_spread_mps: Floats | None
+    velocity: Complexes
+    range_rate_mps: Floats
+    usual_mps: float
+
+    def faster_than(self, share: float) -> np.ndarray:
+        """From first reaching a share of the usual speed to last leaving it, but for turns."""
+        speed_mps = np.abs(self.velocity)
+        turn_rad = np.abs(np.gradient(np.unwrap(np.angle(self.velocity))))
+        within = _between_first_and_last(speed_mps >= share * self.usual_mps)
+        return within & (turn_rad < _SHARPEST_BEND_RAD_PER_M * speed_mps * _GRID_S)
+
+    def frames_of(self, torso: Torso, chosen: np.ndarray) -> np.ndarray:
+        """The frames in the chosen part of the path whose heading lets Doppler see the walk."""
+        radial = np.abs(self.range_rate_mps) > _LEAST_RADIAL_COSINE * np.abs(self.velocity)
+        return np.interp(torso.t_s, self.t_s, chosen & radial, left=0, right=0) > 0.5
 
 
 def measure_gait(bout: Sequence[Sighting], sensor_height_m: float, least_m: float) -> Gait | None:
     """None if the bout is too short, or is not a walk."""
     if len(bout) < 2 or bout[-1].t_s - bout[0].t_s < _SHORTEST_S:
         return None
-    torso = _torso(bout, sensor_height_m)
+    torso = torso_of(bout, sensor_height_m)
     if len(torso.t_s) < _FEWEST_FRAMES:
         return None
-
-    grid_s = np.arange(torso.t_s[0], torso.t_s[-1], _GRID_S)
-    place, velocity = _smooth(torso, grid_s, _SMOOTHING_S[0])
-    smoothing_s = min(_SMOOTHING_M / max(np.median(np.abs(velocity)), 0.1), _SMOOTHING_S[1])
-    if smoothing_s > _SMOOTHING_S[0]:
-        place, velocity = _smooth(torso, grid_s, smoothing_s)
-
-    speed_mps = np.abs(velocity)
-    usual_mps = _usual_speed_mps(speed_mps)
-    under_way = (speed_mps > 0.35 * usual_mps).nonzero()[0]
-    if len(under_way) < 2:
+    path = _path_of(torso, max(one.speed_mps for one in bout))
+    travelled_m = np.abs(np.diff(path.place, prepend=path.place[0])).cumsum()
+    if travelled_m[-1] < least_m:
         return None
-    span = slice(under_way[0], under_way[-1] + 1)
-    grid_s, place, velocity, speed_mps = grid_s[span], place[span], velocity[span], speed_mps[span]
-    distance_m = float(np.abs(np.diff(place)).sum())
-    steady = _steady(velocity, usual_mps)
-    if distance_m < least_m or steady.sum() * _GRID_S < _SHORTEST_S / 2:
+    steady = path.faster_than(_STEADY)
+    if steady.sum() * _GRID_S < _SHORTEST_S / 3:
         return None
-    steady_mps = float(speed_mps[steady].mean())
-    if not _WALKING_MPS[0] <= steady_mps <= _WALKING_MPS[1]:
+    speed_mps = float(np.abs(path.velocity[steady]).mean()) * _doppler_scale(torso, path, steady)
+    if not _WALKING_MPS[0] <= speed_mps <= _WALKING_MPS[1]:
         return None
 
-    steps = None
-    if torso.doppler_mps is not None and torso.doppler_spread_mps is not None:
-        radial_mps = (velocity * place.conj()).real / np.maximum(np.abs(place), 0.1)
-        visible = steady & (np.abs(radial_mps) > _MOST_RADIAL_COSINE * speed_mps)
-        used = np.interp(torso.t_s, grid_s, visible, left=0, right=0) > 0.5
-        forward_mps = torso.doppler_mps * np.sign(np.interp(torso.t_s, grid_s, radial_mps))
-        steps = find_steps(
-            torso.t_s[used], forward_mps[used], torso.doppler_spread_mps[used], steady_mps
-        )
-    return Gait(float(grid_s[0]), float(grid_s[-1] - grid_s[0]), distance_m, steady_mps, steps)
+    whole = (
+        float(path.t_s[0]),
+        float(path.t_s[-1] - path.t_s[0]),
+        float(travelled_m[-1]),
+        speed_mps,
+    )
+    steps = _steps(torso, path, speed_mps)
+    if steps is None:
+        return Gait(*whole)
+    if steps.instants_s is None:
+        return Gait(*whole, steps.time_s)
+    lengths_m = np.diff(np.interp(steps.instants_s, path.t_s, travelled_m))
+    time_sd_s = float(np.diff(steps.instants_s).std(ddof=1))
+    return Gait(*whole, steps.time_s, time_sd_s, float(lengths_m.std(ddof=1)))
 
 
-def _torso(bout: Sequence[Sighting], sensor_height_m: float) -> _Torso:
-    weight = np.concatenate([one.weights for one in bout])
-    mine = (weight > 0.02).nonzero()[0]
-    weight = weight[mine]
-    clouds = [one.cloud for one in bout]
-    t_s, frame = np.unique(np.concatenate([one.t_s for one in clouds])[mine], return_inverse=True)
-    total = np.bincount(frame, weight)
-
-    def mean(parts: list[Floats], power: int = 1) -> Floats:
-        return np.bincount(frame, weight * np.concatenate(parts)[mine] ** power) / total
-
-    # Elevation is the noisiest measurement, and its error shortens y. Range and x are free of it.
-    x_m = mean([one.place.real for one in clouds])
-    rise_m = float(np.median([one.height_m for one in bout])) - sensor_height_m
-    y_squared = mean([one.range_m for one in clouds]) ** 2 - x_m**2 - rise_m**2
-    plain_y_m = mean([one.place.imag for one in clouds])
-    y_m = np.where(plain_y_m > 1.5 * abs(rise_m) + 0.3, np.sqrt(np.abs(y_squared)), plain_y_m)
-
-    dopplers = [one.doppler_mps for one in clouds if one.doppler_mps is not None]
-    if len(dopplers) < len(clouds):
-        return _Torso(t_s, x_m + 1j * y_m, total, None, None)
-    doppler_mps = mean(dopplers)
-    spread_mps = np.sqrt(np.maximum(mean(dopplers, 2) - doppler_mps**2, 0))
-    return _Torso(t_s, x_m + 1j * y_m, total, doppler_mps, spread_mps)
+def _path_of(torso: Torso, fastest_mps: float) -> _Path:
+    t_s = np.arange(torso.t_s[0], torso.t_s[-1] + _GRID_S / 2, _GRID_S)
+    width_s = min(max(_SMOOTHING_M / (0.8 * fastest_mps + 0.01), _SMOOTHING_S[0]), _SMOOTHING_S[1])
+    place, velocity, range_rate_mps = torso.smoothed(t_s, width_s)
+    # The median by distance, which standing about at either end does not drag down.
+    speeds_mps = np.sort(np.abs(velocity))
+    usual_mps = float(speeds_mps[speeds_mps.cumsum().searchsorted(speeds_mps.sum() / 2)])
+    kept = _between_first_and_last(np.abs(velocity) >= _UNDER_WAY * usual_mps)
+    return _Path(t_s[kept], place[kept], velocity[kept], range_rate_mps[kept], usual_mps)
 
 
-def _smooth(torso: _Torso, grid_s: Floats, width_s: float) -> tuple[Complexes, Complexes]:
-    """Place and velocity from a line fitted around each instant, which is true at the ends too."""
-    lag_s = torso.t_s - grid_s[:, None]
-    # The floor under the kernel bridges gaps in which nothing was seen.
-    kernel = (np.exp(-0.5 * (lag_s / width_s) ** 2) + 1e-9) * np.sqrt(torso.weight)
-    kernel /= kernel.sum(axis=1, keepdims=True)
-    mean_lag_s = (kernel * lag_s).sum(axis=1)
-    lag_s -= mean_lag_s[:, None]
-    leverage = kernel * lag_s
-    velocity = leverage @ torso.place / (leverage * lag_s).sum(axis=1)
-    return kernel @ torso.place - velocity * mean_lag_s, velocity
+def _doppler_scale(torso: Torso, path: _Path, steady: np.ndarray) -> float:
+    """Doppler is a second measure of speed, free of errors in the range scale and the clock."""
+    used = path.frames_of(torso, steady)
+    if torso.dopplers is None or used.sum() < _FEWEST_FRAMES:
+        return 1.0
+    rate_mps = np.interp(torso.t_s[used], path.t_s, path.range_rate_mps)
+    excess = float(torso.dopplers.mean_mps()[used] @ rate_mps / (rate_mps @ rate_mps)) - 1
+    return 1 + _DOPPLER_SHARE * excess if abs(excess) < _DOPPLER_AGREEMENT else 1.0
 
 
-def _usual_speed_mps(speed_mps: Floats) -> float:
-    """The median by distance, which standing about at either end does not drag down."""
-    ordered = np.sort(speed_mps)
-    travelled = ordered.cumsum()
-    return float(ordered[travelled.searchsorted(travelled[-1] / 2)])
+def _steps(torso: Torso, path: _Path, speed_mps: float) -> Steps | None:
+    if torso.dopplers is None:
+        return None
+    used = path.frames_of(torso, path.faster_than(_STEPPING))
+    rate_mps = np.interp(torso.t_s, path.t_s, path.range_rate_mps)
+    signals = torso.dopplers.step_signals(rate_mps, speed_mps)
+    return find_steps(torso.t_s[used], signals[used], speed_mps)
 
 
-def _steady(velocity: Complexes, usual_mps: float) -> np.ndarray:
-    """Where the walker is up to speed and not turning sharply."""
-    speed_mps = np.abs(velocity)
-    turn_rad = np.abs(np.gradient(np.unwrap(np.angle(velocity))))
-    straight = turn_rad < _SHARPEST_BEND_RAD_PER_M * speed_mps * _GRID_S
-    up_to_speed = (speed_mps > _STEADY_SHARE * usual_mps).nonzero()[0]
-    within = np.zeros(len(velocity), dtype=bool)
-    within[up_to_speed[0] : up_to_speed[-1] + 1] = True
-    return within & straight
+def _between_first_and_last(marks: np.ndarray) -> np.ndarray:
+    return np.logical_or.accumulate(marks) & np.logical_or.accumulate(marks[::-1])[::-1]

@@ -1,5 +1,6 @@
 """From the sensor's axes to the room's: x across, y forward, z above the floor."""
 
+import functools
 import math
 
 import numpy as np
@@ -13,11 +14,15 @@ _RESTING_CHEST_M = 0.8
 
 def to_room(points: Floats, mount: Mount) -> Floats:
     """The first three columns of `points`, in room axes."""
-    tilt = math.radians(mount.tilt_deg)
-    cos, sin = math.cos(tilt), math.sin(tilt)
-    room = points[:, :3] @ np.array([[1, 0, 0], [0, cos, -sin], [0, sin, cos]])
+    room = points[:, :3] @ _rotation(mount.tilt_deg)
     room[:, 2] += mount.height_m
     return room
+
+
+@functools.lru_cache(maxsize=8)
+def _rotation(tilt_deg: float) -> Floats:
+    cos, sin = math.cos(math.radians(tilt_deg)), math.sin(math.radians(tilt_deg))
+    return np.array([[1, 0, 0], [0, cos, -sin], [0, sin, cos]])
 
 
 def zone_at(room: Room, place: complex) -> str | None:

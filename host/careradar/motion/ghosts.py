@@ -7,7 +7,8 @@ track explains it.
 
 from collections.abc import Sequence
 
-from careradar.motion.track import Sighting, Track
+from careradar.motion.sighting import Sighting
+from careradar.motion.track import Track
 
 FIRST_CONFIRM_S = 0.6
 FURTHER_CONFIRM_S = 1.5
@@ -17,6 +18,8 @@ _SAME_RANGE_M = 0.4
 _WEAKER = 0.8
 _MUCH_WEAKER = 0.3
 _OWN_DOPPLER_MPS = 0.3
+_SAME_SPOT_M = 0.4
+_FAINT = 0.15
 
 
 def weigh_evidence(tracks: Sequence[Track], seen: dict[Track, Sighting], step_s: float) -> None:
@@ -29,6 +32,19 @@ def weigh_evidence(tracks: Sequence[Track], seen: dict[Track, Sighting], step_s:
         else:
             change = min(1.0, sighting.weight / _FULL_WEIGHT)
         track.evidence_s = min(max(track.evidence_s + change * step_s, 0.0), _MOST_EVIDENCE_S)
+
+
+def is_stray(track: Track, seen: dict[Track, Sighting], t_s: float) -> bool:
+    """Whether what fell on a resting track is noise, or another's echo, and should not wake it."""
+    if track.is_coasting(t_s):
+        return False
+    sighting, last = seen[track], track.sightings[-1]
+    if sighting.points == 1 and (
+        abs(sighting.place - track.place) > _SAME_SPOT_M
+        or abs(sighting.height_m - last.height_m) > _SAME_SPOT_M
+    ):
+        return True
+    return any(sighting.weight < _FAINT * other.weight for other in seen.values())
 
 
 def _explains(source: Track, direct: Sighting, track: Track, echo: Sighting) -> bool:

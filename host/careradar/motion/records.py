@@ -68,9 +68,9 @@ class Walk(Record):
             distance_m=gait.distance_m,
             speed_mps=gait.speed_mps,
         )
-        if gait.steps is None:
+        if gait.step_time_s is None:
             return walk
-        step_s = gait.steps.time_s
+        step_s = gait.step_time_s
         return replace(
             walk,
             steps=round(gait.duration_s / step_s),
@@ -79,6 +79,6 @@ class Walk(Record):
             step_length_m=gait.speed_mps * step_s,
             stride_time_s=2 * step_s,
             stride_length_m=2 * gait.speed_mps * step_s,
-            step_time_sd_s=gait.steps.time_sd_s,
-            step_length_sd_m=gait.steps.length_sd_m,
+            step_time_sd_s=gait.step_time_sd_s,
+            step_length_sd_m=gait.step_length_sd_m,
         )

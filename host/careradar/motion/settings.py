@@ -54,10 +54,8 @@ class MotionSettings(Section):
 
     max_people: int = Field(default=3, ge=1, le=3)
     """How many people are followed at once."""
-    fall_drop_m: float = Field(default=0.6, ge=0.3, le=1.5)
-    """How far a standing body must come down to be a fall. Less is more sensitive."""
-    floor_height_m: float = Field(default=0.45, ge=0.2, le=0.8)
-    """A body whose centre is lower than this is on the floor. Reduce it for a low bed."""
+    fall_confidence: float = Field(default=0.4, gt=0, lt=1)
+    """How sure the unit must be to suspect a fall. Less is more sensitive."""
     still_hold_s: float = Field(default=120.0, ge=10, le=86400)
     """How long someone who came to rest stays present with no movement or breathing seen."""
     min_walk_m: float = Field(default=1.5, ge=1, le=20)

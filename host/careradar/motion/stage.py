@@ -11,23 +11,29 @@ from careradar.motion.cloud import TICK_S, CloudMaker
 from careradar.motion.floor import Floor
 from careradar.motion.gait import measure_gait
 from careradar.motion.geometry import zone_at
+from careradar.motion.judge import JudgeMaker, NetworkJudge
 from careradar.motion.occupant import Occupant
 from careradar.motion.records import Activity, Fall, Presence, Walk
 from careradar.motion.settings import MotionSettings, Mount, Room
-from careradar.motion.track import Sighting
+from careradar.motion.sighting import Sighting
 from careradar.motion.tracker import Tracker
 from careradar.occupants import Chest, Person
 from careradar.records import Record
 
 _LONGEST_STEP_S = 0.6
 _FIRST_COUNT_S = 1.5
-_FALL_WATCH_S = 3.0
 
 
 class MotionStage:
     """While the unit is blind, `people` stays as it was and nobody is taken to have left."""
 
-    def __init__(self, settings: MotionSettings, mount: Mount, room: Room) -> None:
+    def __init__(
+        self,
+        settings: MotionSettings,
+        mount: Mount,
+        room: Room,
+        make_judge: JudgeMaker = NetworkJudge,
+    ) -> None:
         self.people: Sequence[Person] = ()
         self._settings = settings
         self._mount = mount
@@ -35,7 +41,9 @@ class MotionStage:
         self._floor = Floor(mount)
         self._clouds = CloudMaker(mount, room)
         self._tracker = Tracker()
-        self._census = Census(settings, self._tracker)
+        self._census = Census(
+            settings, self._tracker, lambda track: Body(track, self._floor, make_judge)
+        )
         self._ids = itertools.count(1)
         self._records: list[Record] = []
         self._reported: dict[int, tuple[str, str | None]] = {}
@@ -43,9 +51,9 @@ class MotionStage:
         self._tick_s: float | None = None
         self._watched_s = 0.0
         self._blind = False
-        self._has_chests = False
+        self._has_points = self._has_chests = False
         self._chests: Sequence[Chest] = ()
-        self._totals = {
+        self._totals: dict[str, Any] = {
             "falls": 0,
             "walks": 0,
             "walk_distance_m": 0.0,
@@ -56,7 +64,7 @@ class MotionStage:
     def set_room(self, room: Room, mount: Mount) -> None:
         """Apply new settings, keeping people and pending falls."""
         if mount != self._mount or mount.model_fields_set != self._mount.model_fields_set:
-            self._floor = Floor(mount)
+            self._floor.reset(mount)
         self._room, self._mount = room, mount
         self._clouds = CloudMaker(mount, room)
 
@@ -66,6 +74,7 @@ class MotionStage:
             was_blind, self._blind = self._blind, True
             return [] if was_blind else self.finish(now_s)
         if frame.points is not None:
+            self._has_points = True
             self._clouds.add(now_s, frame.points)
         if self._tick_s is None:
             self._tick_s = now_s
@@ -84,7 +93,9 @@ class MotionStage:
         return self._take_records()
 
     def totals(self) -> dict[str, Any]:
-        return dict(self._totals)
+        if self._has_points:
+            return dict(self._totals)
+        return self._totals | dict.fromkeys(("falls", "walks", "walk_distance_m"))
 
     def _take_records(self) -> list[Record]:
         records, self._records = self._records, []
@@ -100,13 +111,13 @@ class MotionStage:
         for occupant in census.occupants:
             occupant.alive_s += elapsed_s - step_s
 
-        seen = self._tracker.update(now_s, step_s, self._clouds.take())
+        self._tracker.update(now_s, step_s, self._clouds.take(self._floor))
         census.admit_tracks(now_s)
         census.match_chests(self._chests, now_s)
         for occupant in census.occupants:
             if body := occupant.body:
-                self._watch(occupant, body, seen.get(body.track), now_s, ended)
-            occupant.update(now_s, self._floor, self._mount, self._room, self._settings)
+                self._watch(occupant, body, now_s, ended)
+            occupant.update(now_s, self._floor, self._mount, self._room)
         for occupant in census.remove_departed(now_s, self._has_chests):
             if occupant.body:
                 self._report_walk(occupant, occupant.body.bouts.close(), now_s)
@@ -118,25 +129,22 @@ class MotionStage:
         ]
         self._report_changes(now_s)
 
-    def _watch(
-        self, occupant: Occupant, body: Body, sighting: Sighting | None, now_s: float, ended: bool
-    ) -> None:
-        if sighting:
-            self._report_walk(occupant, body.see(sighting, self._floor, self._settings), now_s)
-        if now_s - body.track.seen_s < _FALL_WATCH_S:
-            self._look_for_fall(occupant, body, now_s, ended)
+    def _watch(self, occupant: Occupant, body: Body, now_s: float, ended: bool) -> None:
+        for bout in body.advance(now_s):
+            self._report_walk(occupant, bout, now_s)
+        if ended and body.verdict.fell <= self._settings.fall_confidence:
+            body.settle(now_s)
+        if body.verdict.fell > self._settings.fall_confidence and not (body.fall or body.is_pet):
+            self._report_fall(occupant, body, now_s)
         if ended or body.bouts.has_halted(now_s):
             self._report_walk(occupant, body.bouts.close(), now_s)
 
-    def _look_for_fall(self, occupant: Occupant, body: Body, now_s: float, ended: bool) -> None:
-        fall = body.look_for_fall(now_s, self._floor, self._settings, ended=ended)
-        if fall is None:
-            return
-        place = fall.lying.place
+    def _report_fall(self, occupant: Occupant, body: Body, now_s: float) -> None:
+        place = body.track.place
         zone = zone_at(self._room, place)
         if zone == "bed":
             return
-        body.note_fall(fall, now_s)
+        fall = body.suspect_fall(now_s)
         self._report_walk(occupant, body.bouts.close(until_s=fall.start_s - 0.5), now_s)
         self._totals["falls"] += 1
         self._records.append(

@@ -1,38 +1,15 @@
 """One thing that moves, and what was lately seen of it."""
 
+import itertools
 import math
 from collections import deque
-from dataclasses import dataclass
 
-from careradar.frames import Floats
-from careradar.motion.cloud import Cloud
+from careradar.motion.sighting import Sighting
 
 _HISTORY_TICKS = 40
 _COAST_S = 0.8
 _STRENGTH_MEMORY_S = 1.5
 _FASTEST_MPS = 3.0
-
-
-@dataclass(frozen=True, slots=True)
-class Sighting:
-    """A track's share of one tick."""
-
-    t_s: float
-    place: complex
-    height_m: float
-    """Weighted median."""
-    top_m: float
-    bottom_m: float
-    range_m: float
-    spread_m: float
-    """Across the floor."""
-    doppler_mps: float | None
-    doppler_rms_mps: float | None
-    points: int
-    weight: float
-    cloud: Cloud
-    weights: Floats
-    """How much each point of `cloud` counts for this track."""
 
 
 class Track:
@@ -65,6 +42,7 @@ class Track:
             self.velocity += 0.4 * surprise / max(step_s, 0.25)
             if abs(self.velocity) > _FASTEST_MPS:
                 self.velocity *= _FASTEST_MPS / abs(self.velocity)
+        sighting.tracked_place, sighting.speed_mps = self.place, abs(self.velocity)
         self.seen_s = sighting.t_s
         self.strength += sighting.weight / _STRENGTH_MEMORY_S
         self.sightings.append(sighting)
@@ -72,5 +50,6 @@ class Track:
     def fade(self, step_s: float) -> None:
         self.strength *= math.exp(-step_s / _STRENGTH_MEMORY_S)
 
-    def since(self, start_s: float) -> list[Sighting]:
-        return [sighting for sighting in self.sightings if sighting.t_s >= start_s]
+    def after(self, t_s: float) -> list[Sighting]:
+        later = itertools.takewhile(lambda one: one.t_s > t_s, reversed(self.sightings))
+        return list(later)[::-1]

@@ -4,18 +4,17 @@ Each point goes to at most one track, and each track gets at most one measuremen
 point by point keeps two people apart where their clusters touch.
 """
 
-import math
-
 import numpy as np
 
 from careradar.frames import Floats
 from careradar.motion.cloud import Cloud
-from careradar.motion.ghosts import weigh_evidence
-from careradar.motion.track import Sighting, Track
+from careradar.motion.ghosts import is_stray, weigh_evidence
+from careradar.motion.sighting import Sighting, sight
+from careradar.motion.track import Track
 
 _MOST_TRACKS = 8
-_BODY_RADIUS_M = 0.45
-_GATE_M = 0.9
+_BODY_RADIUS_M = 0.52
+_GATE_M = 1.0
 # Angle error spreads a body more widely the further away it is.
 _GATE_GROWTH = 0.03
 _DOPPLER_SPREAD_MPS = 1.2
@@ -26,10 +25,9 @@ _UNCONFIRMED_HANDICAP = 1.5
 
 _SEED_POINTS = 2
 _SEED_SAMPLE = 48
-_SEED_CLEARANCE_M = 1.1
+_SEED_CLEARANCE_M = 1.15
 _UNCONFIRMED_LIFE_S = 3.0
 _SAME_PLACE_M = 0.6
-_QUANTILES = np.array([0.15, 0.5, 0.85])
 
 
 class Tracker:
@@ -38,8 +36,7 @@ class Tracker:
     def __init__(self) -> None:
         self.tracks: list[Track] = []
 
-    def update(self, t_s: float, step_s: float, cloud: Cloud | None) -> dict[Track, Sighting]:
-        """Returns what was seen of each track in this tick."""
+    def update(self, t_s: float, step_s: float, cloud: Cloud | None) -> None:
         for track in self.tracks:
             track.fade(step_s)
         seen = self._measure(t_s, cloud) if cloud else {}
@@ -47,7 +44,6 @@ class Tracker:
             track.update(sighting)
         weigh_evidence(self.tracks, seen, step_s)
         self.tracks = [track for track in self.tracks if self._is_worth_keeping(track, t_s)]
-        return seen
 
     def drop(self, track: Track) -> None:
         self.tracks.remove(track)
@@ -57,17 +53,15 @@ class Tracker:
         free = cloud.place
         if self.tracks:
             distance_m, weights = self._assign(t_s, cloud)
-            for track, row, total in zip(
-                self.tracks, weights, weights.sum(1).tolist(), strict=True
-            ):
-                if total > 0.1:
-                    seen[track] = _sight(cloud, row)
+            sightings = zip(self.tracks, sight(cloud, weights), strict=True)
+            seen = {track: sighting for track, sighting in sightings if sighting}
+            seen = {track: one for track, one in seen.items() if not is_stray(track, seen, t_s)}
             free = free[distance_m.min(axis=0) > _SEED_CLEARANCE_M]
 
         if len(free) >= _SEED_POINTS and (seed := _densest(free)) is not None:
-            distance_m = np.abs(cloud.place - seed)
-            sighting = _sight(cloud, _kernel(distance_m, cloud) * (distance_m < _GATE_M))
-            if self._make_room(sighting):
+            distance_m = np.abs(cloud.place - seed)[None]
+            (sighting,) = sight(cloud, _kernel(distance_m, cloud) * (distance_m < _GATE_M))
+            if sighting and self._make_room(sighting):
                 self.tracks.append(Track(sighting.t_s, sighting.place))
                 seen[self.tracks[-1]] = sighting
         return seen
@@ -136,36 +130,3 @@ def _densest(places: np.ndarray) -> complex | None:
     neighbours = (np.abs(places[:, None] - places) < _BODY_RADIUS_M).sum(axis=1)
     best = neighbours.argmax()
     return complex(places[best]) if neighbours[best] >= _SEED_POINTS else None
-
-
-def _sight(cloud: Cloud, weights: Floats) -> Sighting:
-    order = cloud.height_m.argsort()
-    running = weights[order].cumsum()
-    total = float(running[-1])
-    bottom_m, height_m, top_m = cloud.height_m[
-        order[running.searchsorted(total * _QUANTILES)]
-    ].tolist()
-
-    share = weights / total
-    place = complex(share @ cloud.place)
-    offset_m = np.abs(cloud.place - place)
-    doppler_mps = doppler_rms_mps = None
-    if cloud.doppler_mps is not None:
-        weighted = share * cloud.doppler_mps
-        doppler_mps = float(weighted.sum())
-        doppler_rms_mps = math.sqrt(weighted @ cloud.doppler_mps)
-    return Sighting(
-        float(share @ cloud.t_s),
-        place,
-        height_m,
-        top_m,
-        bottom_m,
-        float(share @ cloud.range_m),
-        float(share @ offset_m),
-        doppler_mps,
-        doppler_rms_mps,
-        int(np.count_nonzero(weights)),
-        total,
-        cloud,
-        weights,
-    )

@@ -1,0 +1,1 @@
+"""Scores tracking, falls, activity and gait."""

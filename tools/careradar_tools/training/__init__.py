@@ -1,0 +1,1 @@
+"""Rebuilds the shipped models. Each sub-package has a `recipe.train`."""

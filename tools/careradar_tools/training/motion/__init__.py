@@ -1,0 +1,1 @@
+"""Trains the network that judges posture and falls."""
