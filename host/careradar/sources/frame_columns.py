@@ -130,6 +130,11 @@ def _join(name: str, arrays: list[np.ndarray | None]) -> _Columns:
 
 def _split(name: str, columns: _Columns) -> list[Any]:
     pool_of, lengths = columns[f"{name}.pool"], columns[f"{name}.length"]
+    if len(pool_of) and not pool_of.any() and lengths.min() == lengths.max():
+        # Every gate has the same channels, nearly always, and NumPy cuts equal rows faster.
+        pool = columns[f"{name}.0"]
+        return list(pool.reshape(len(lengths), lengths[0], *pool.shape[1:]))
+
     arrays: list[np.ndarray | None] = [None] * len(pool_of)
     for number in range(pool_of.max(initial=_ABSENT) + 1):
         pool = columns[f"{name}.{number}"]

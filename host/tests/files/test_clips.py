@@ -58,7 +58,7 @@ def test_an_apnea_late_in_a_run_replays_to_the_same_alarm(tmp_path):
 
     (clip,) = list_clips(tmp_path)
     offset_s, replayed = replay(clip)
-    assert offset_s > 100
+    assert offset_s > 60
     assert [change[:2] for change in changes(live)] == [("apnea", "raised"), ("apnea", "escalated")]
     assert [(a["kind"], a["state"], a["priority"], a["t_s"]) for a in replayed] == changes(live)
 

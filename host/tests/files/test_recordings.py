@@ -62,6 +62,15 @@ def test_frames_come_back_bit_for_bit(read, exactly, warnings, recorded):
     assert warnings == []
 
 
+@pytest.mark.parametrize("kind", range(4))
+def test_a_run_of_like_frames_comes_back_too(read, exactly, kind):
+    chunker = recording.Chunker()
+    frames = FRAMES[kind:96:12]
+    chunks = [*map(chunker.add, frames), chunker.flush()]
+
+    assert exactly(read(recording.header_bytes(None, None) + b"".join(chunks))) == exactly(frames)
+
+
 def test_a_file_of_the_first_format_still_opens(exactly):
     with Analyzer(ReadOptions()).open(str(FORMAT_1)) as analysis:
         assert exactly(list(analysis.frames)) == exactly(FRAMES[:12])

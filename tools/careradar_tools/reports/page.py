@@ -212,6 +212,6 @@ def _gait_verdict(trend: GaitTrend) -> str:
     verdict = (
         f"Both weeks were at least {DROP_MPS} m/s slower, which is worth telling a doctor or nurse."
         if trend.declined
-        else "That is no lasting slowing."
+        else f"It counts as slower once two weeks in a row are {DROP_MPS} m/s under."
     )
     return f"In the last two weeks it was {trend.recent_mps:.2f} m/s, against {usual}. {verdict}"

@@ -103,9 +103,10 @@ class Sketch:
 
     def _add_chests(self, t_s: float, people: Sequence[Person], chests: Sequence[Chest]) -> None:
         known, self._latest_waveforms = self._latest_waveforms, {}
-        for chest in chests:
+        # Echoes would crowd the picture, but a signal that gave no reading is worth seeing.
+        for chest in [chest for chest in chests if chest.alive] or chests:
             second_mm = self._latest_waveforms[chest.gate_id] = chest.waveform_mm
-            is_new = chest.alive and second_mm and second_mm is not known.get(chest.gate_id)
+            is_new = second_mm and second_mm is not known.get(chest.gate_id)
             owner = next((p.id for p in people if p.gate_id == chest.gate_id), chest.gate_id)
             if is_new and _has_room(self.waveforms, owner):
                 times_s = np.linspace(t_s - 1, t_s, len(second_mm) + 1)[1:]

@@ -57,7 +57,7 @@ def test_nothing_goes_without_consent(unit, run, clips, monkeypatch, terminal, a
 
 
 def test_a_unit_that_stored_nothing_here_is_not_reported_as_erased(run, tmp_path):
-    (tmp_path / "unit.toml").write_text("")
+    (tmp_path / "unit.toml").write_text("version = 1")
 
     result = run("erase", "--config", tmp_path / "unit.toml", "--yes")
 

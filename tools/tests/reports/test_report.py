@@ -1,8 +1,11 @@
 import html
+import os
 import re
 from pathlib import Path
 
 import pytest
+
+from careradar_tools.browser import find_chromium, headless_chromium
 
 
 @pytest.fixture
@@ -48,6 +51,21 @@ def test_the_page_needs_nothing_else_and_users_text_stays_text(report, night):
     assert "<script" not in page
     assert "<i>" not in page
     assert re.findall(r"""(?:src=|href=|url\()["']?[^#"']""", page) == []
+
+
+def test_the_page_fits_a_phone_and_a_desk_in_a_real_browser(report, night):
+    if find_chromium() is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    content = report(*night)
+
+    with headless_chromium() as browser:
+        page = browser.new_page()
+        page.set_content(content)
+        assert page.title().startswith("<script>")
+        assert page.get_by_role("img").count() == 2
+        for width in (360, 1280):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 
 def test_a_month_has_a_row_a_day_with_unknown_days_left_blank(report):
