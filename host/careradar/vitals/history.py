@@ -10,7 +10,7 @@ from careradar.frames import Complexes, Floats, Frame, Gate, Sensor
 KEPT_S = 32.0
 # Faster sources are averaged down to this. Heart sounds reach about half of it.
 _TOP_RATE_HZ = 100.0
-_LONGEST_BRIDGED_GAP_S = 3.0
+_LONGEST_GAP_S = 3.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,9 +20,15 @@ class Samples:
     t_s: Floats
     displacement_mm: Floats | None
     iq: Complexes | None
-    reference_iq: Complexes | None
+    reference_turn_rad: Floats | None
+    """How far the phase of a static reflector turned on the way to each sample."""
     rebased: NDArray[np.bool_]
     unfitted: NDArray[np.integer]
+
+    @property
+    def layout(self) -> tuple[int, ...]:
+        """How many channels of displacement and of I/Q there are."""
+        return tuple(0 if one is None else one.shape[1] for one in (self.displacement_mm, self.iq))
 
     @property
     def is_frozen(self) -> bool:
@@ -56,18 +62,20 @@ class History:
         self.pending: list[tuple[Frame, Gate]] = []
         """The stage appends here, and nothing more happens for each frame."""
         self.samples: Samples | None = None
+        self._previous: Frame | None = None
 
     def take_pending(self) -> Samples | None:
         """Move what is pending into `samples`, and return it. A long gap drops what came before."""
         if not self.pending:
             return None
-        new = _stack(self.pending)
+        new = _stack(self.pending, self._previous or self.pending[0][0])
+        self._previous = self.pending[-1][0]
         self.pending.clear()
         if self.sensor.frame_rate_hz > _TOP_RATE_HZ:
             new = _averaged(new)
 
         old = self.samples
-        if old is None or new.t_s[0] - old.t_s[-1] > _LONGEST_BRIDGED_GAP_S or _differ(old, new):
+        if old is None or old.layout != new.layout or new.t_s[0] - old.t_s[-1] > _LONGEST_GAP_S:
             self.samples = new
         else:
             first = int(old.t_s.searchsorted(new.t_s[-1] - KEPT_S + 0.5 / self.rate_hz))
@@ -75,30 +83,28 @@ class History:
         return new
 
 
-def _differ(old: Samples, new: Samples) -> bool:
-    def channels(samples: Samples) -> list[int | None]:
-        columns = (samples.displacement_mm, samples.iq)
-        return [None if column is None else column.shape[1] for column in columns]
-
-    return channels(old) != channels(new)
-
-
-def _stack(pending: list[tuple[Frame, Gate]]) -> Samples:
+def _stack(pending: list[tuple[Frame, Gate]], previous: Frame) -> Samples:
     frames, gates = zip(*pending, strict=True)
     last = gates[-1]
-    displacement = iq = reference = None
+    displacement = iq = turns_rad = None
     if last.displacement_mm is not None:
         displacement = np.array([gate.displacement_mm for gate in gates], dtype=float)
     if last.iq is not None:
         iq = np.array([gate.iq for gate in gates], dtype=complex)
+    if iq is not None and displacement is not None:
         absent = np.zeros(iq.shape[1], dtype=np.complex64)
-        references = [absent if one.reference_iq is None else one.reference_iq for one in frames]
-        reference = np.array(references) if displacement is not None else None
+        reference = np.array(
+            [
+                absent if one.reference_iq is None else one.reference_iq
+                for one in (previous, *frames)
+            ]
+        )
+        turns_rad = np.angle(np.vecdot(reference[:-1], reference[1:]))
     return Samples(
         t_s=np.array([frame.t_s for frame in frames]),
         displacement_mm=displacement,
         iq=iq,
-        reference_iq=reference,
+        reference_turn_rad=turns_rad,
         rebased=np.array([gate.rebased for gate in gates]),
         unfitted=np.array([gate.unfitted for gate in gates]),
     )
@@ -121,7 +127,7 @@ def _averaged(samples: Samples) -> Samples:
         t_s=np.add.reduceat(samples.t_s, starts) / np.diff(starts, append=len(slots)),
         displacement_mm=mean(samples.displacement_mm),
         iq=mean(samples.iq),
-        reference_iq=mean(samples.reference_iq),
+        reference_turn_rad=mean(samples.reference_turn_rad),
         rebased=np.logical_or.reduceat(samples.rebased, starts),
         unfitted=np.bitwise_or.reduceat(samples.unfitted, starts),
     )

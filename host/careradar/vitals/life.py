@@ -8,6 +8,7 @@ from careradar.vitals.estimator import Estimate
 # whereas a chest table was made of what someone took for a chest.
 _SURE_IN_A_ROOM = 0.98
 _SURE_IN_A_TABLE = 0.85
+_SURE_PULSE = 0.75
 # After this much proof, any reading will do to keep the belief.
 _ESTABLISHED_S = 20
 # How long after a movement a person is presumed to be there without a sign of life.
@@ -47,9 +48,7 @@ class Life:
         established = self._in_a_table or self._proof_s >= _ESTABLISHED_S
         lately = t_s - self._seen_s < _PRESUMED_S and self._proof_s > 0
         # A pulse alone may be a machine's hum, so it only shows that someone known is still there.
-        pulse = heart is not None and (
-            self.alive or lately or (self._in_a_table and heart.is_pulse)
-        )
+        pulse = heart is not None and (self.alive or lately or self._is_plain(heart))
         if proof or pulse or (self.alive and established and breathing is not None):
             self.found(t_s)
         elif pausing and self.verified:
@@ -59,3 +58,7 @@ class Life:
             if t_s - self._seen_s > (patience_s if self.verified else _PRESUMED_S):
                 self.gone()
                 self._proof_s = 0
+
+    def _is_plain(self, heart: Estimate) -> bool:
+        """A table may be of a held breath, or have had its breathing filtered out."""
+        return self._in_a_table and heart.is_pulse and heart.confidence >= _SURE_PULSE

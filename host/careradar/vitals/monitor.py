@@ -44,6 +44,8 @@ class ChestMonitor:
         self.window: ChestWindow | None = None
         """The chest since it last moved, if it can be seen."""
         self.echo_power = 0.0
+        self.is_blend = False
+        """Set by the stage while two people are known to share the gate."""
         self._settings = settings
         self._maker = WindowMaker(self.history.rate_hz, sensor.wavelength_mm)
         self._movement = MovementWatch()
@@ -94,6 +96,14 @@ class ChestMonitor:
             return spells
         return spells + self._measure(window.last(window.end_s - self._still_since_s), refit, final)
 
+    def obscure(self, t_s: float) -> list[Spell]:
+        """In place of `tick`, for a second in which the chest could not be told from a partner."""
+        self.history.pending.clear()
+        self.history.samples = None
+        spells = self._start_afresh(t_s)
+        self._publish(State.AMBIGUOUS)
+        return spells
+
     def close(self) -> list[Spell]:
         """End any event under way at the last moment that the chest was seen at rest."""
         window, self.window = self.window, None
@@ -119,6 +129,7 @@ class ChestMonitor:
         self._life.update(window.end_s, breathing, heart, self.events.quiet_since_s is not None)
         if self._ticks % _SURVEY_EVERY_S == 0 or self._life.verified > was_verified:
             self._survey(window)
+        self._crowded |= self.is_blend
         if self._crowded:
             self._life.found(window.end_s)
         if (breathing or self._crowded) and self._life.verified and not self._depth_is_current:

@@ -1,6 +1,9 @@
 """Runs the chosen estimators on one chest, and keeps only what they are sure of."""
 
+import math
 from dataclasses import replace
+
+import numpy as np
 
 from careradar.vitals import registry
 from careradar.vitals.estimator import ChestWindow, Estimate
@@ -27,6 +30,7 @@ class Readings:
         self.restart_breathing()
         self._heart_estimator = self._new_heart_estimator()
         self.heart = None
+        self._last_beat_s = -math.inf
 
     def restart_breathing(self) -> None:
         self._breathing_estimator = self._new_breathing_estimator()
@@ -50,6 +54,16 @@ class Readings:
         if window.duration_s >= _LEAST_WINDOW_S:
             window = replace(window, breathing_per_min=self._likeliest_breathing_per_min)
             self.heart = self._if_confident(self._heart_estimator.estimate(window))
+
+    def take_beat_intervals_s(self) -> tuple[float, ...] | None:
+        """Those that have not been given yet."""
+        beats_s = self.heart.beats_s if self.heart else None
+        if self.heart is None or beats_s is None:
+            return None
+        # Each window times the same beat a little differently.
+        is_new = beats_s[1:] > self._last_beat_s + 30 / self.heart.per_min
+        self._last_beat_s = float(beats_s[-1])
+        return tuple(np.diff(beats_s)[is_new].tolist())
 
     def _if_confident(self, estimate: Estimate | None) -> Estimate | None:
         return estimate if estimate and estimate.confidence >= self._min_confidence else None

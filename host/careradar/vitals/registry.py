@@ -10,6 +10,8 @@ BREATHING = {
 }
 HEART = {
     "fused": "careradar.vitals.heart.fused:FusedHeart",
+    "templates": "careradar.vitals.heart.templates:TemplateHeart",
+    "state_space": "careradar.vitals.heart.state_space:StateSpaceHeart",
 }
 
 

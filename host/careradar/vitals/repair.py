@@ -87,10 +87,10 @@ def impulses(steps: Floats) -> NDArray[np.bool_]:
     return found
 
 
-def reference_steps(reference_iq: Complexes) -> NDArray[np.bool_]:
+def reference_steps(turns_rad: Floats) -> NDArray[np.bool_]:
     """Where a static reflector's phase jumped, which only the radar itself can cause."""
-    turns = np.abs(np.angle(np.einsum("ij,ij->i", reference_iq[1:], reference_iq[:-1].conj())))
-    return turns > _REFERENCE_STEP_RATIO * quantile(turns, 0.75) + 1e-3
+    sizes = np.abs(turns_rad)
+    return sizes > _REFERENCE_STEP_RATIO * quantile(sizes, 0.75) + 1e-3
 
 
 def clock_steps(steps: Floats, rate_hz: float) -> NDArray[np.bool_]:

@@ -49,7 +49,7 @@ class Sources:
 
     def angles_deg(self, antennas: Antennas) -> tuple[float | None, float | None]:
         """Azimuth and elevation, each None unless the antennas span it and agree on it."""
-        steering, across, up = _steering(antennas)
+        steering, across, up = steering_grid(antennas)
         match = np.abs(steering @ self._beams[:, -1]) ** 2 / len(antennas)
         best = int(match.argmax())
         if match[best] < _LEAST_MATCH:
@@ -84,13 +84,14 @@ class Sources:
 
 def _rhythm(source: Complexes, rate_hz: float, duration_s: float) -> tuple[float, float]:
     column = source[:, None]
-    shares = rhythm.speed_spectrum(Demodulator.fit(column).steps_rad(column)[:, 0], rate_hz)
+    steps_rad = Demodulator.fit(column).steps_rad(column, rate_hz)
+    shares = rhythm.speed_spectrum(steps_rad[:, 0], rate_hz)
     per_min = float(rhythm.RATES_PER_MIN[shares.argmax()])
     return per_min, rhythm.peak_evidence(shares, per_min, duration_s)
 
 
 @lru_cache(maxsize=4)
-def _steering(antennas: Antennas) -> tuple[Complexes, Floats, Floats]:
+def steering_grid(antennas: Antennas) -> tuple[Complexes, Floats, Floats]:
     positions = np.array(antennas)
     axes = [_SINES if np.ptp(column) else np.zeros(1) for column in positions.T]
     across, up = (grid.ravel() for grid in np.meshgrid(*axes))

@@ -11,6 +11,7 @@ from careradar.records import Record
 from careradar.vitals.echoes import EchoWatch
 from careradar.vitals.events import Spell
 from careradar.vitals.monitor import ChestMonitor, is_chest_table
+from careradar.vitals.partners.watch import PartnerWatch
 from careradar.vitals.records import BreathingEvent, Vitals
 from careradar.vitals.settings import VitalsSettings
 from careradar.vitals.states import State
@@ -26,6 +27,7 @@ class VitalsStage:
         self.chests: Sequence[Chest] = ()
         self._settings = settings
         self._monitors: dict[int, ChestMonitor] = {}
+        self._partners = PartnerWatch()
         self._echo_watch = EchoWatch()
         self._echo_ids: set[int] = set()
         self._person_ids: dict[int, int] = {}
@@ -46,8 +48,8 @@ class VitalsStage:
             records = self._tick(frame.t_s)
 
         if frame.gates is not None and frame.fault is None:
-            self._latest_seen = frame
-            for gate in frame.gates:
+            self._latest_seen = frame = self._partners.separate(frame)
+            for gate in frame.gates or ():
                 monitor = self._monitors.get(gate.id)
                 if monitor is None or monitor.history.sensor is not frame.sensor:
                     monitor = self._monitor_for(gate.id, frame.sensor)
@@ -85,12 +87,14 @@ class VitalsStage:
             if person.gate_id in self._monitors:
                 self._person_ids[person.gate_id] = person.id
 
+        self._partners.review(
+            [one for one, monitor in self._monitors.items() if monitor.chest.state == State.MOVING]
+        )
         records: list[Record] = []
         open_ids = {gate.id for gate in self._latest_seen.gates or ()} if self._latest_seen else ()
         for gate_id, monitor in list(self._monitors.items()):
             if gate_id in open_ids:
-                spells = monitor.tick(t_s, self._body_moves(monitor.chest), final)
-                records += self._events(t_s, gate_id, spells)
+                records += self._events(t_s, gate_id, self._advance(t_s, gate_id, final))
             else:
                 records += self._events(t_s, gate_id, monitor.close())
                 del self._monitors[gate_id]
@@ -103,6 +107,15 @@ class VitalsStage:
             if gate_id not in self._echo_ids
         )
         return records + self._vitals(t_s)
+
+    def _advance(self, t_s: float, gate_id: int, final: bool) -> list[Spell]:
+        monitor, partners = self._monitors[gate_id], self._partners
+        if gate_id in partners.obscured:
+            return monitor.obscure(t_s)
+        monitor.is_blend = gate_id in partners.crowded
+        # Of two at one range, only their own beam can say who moved.
+        body_moves = gate_id not in partners.apart and self._body_moves(monitor.chest)
+        return monitor.tick(t_s, body_moves, final)
 
     def _body_moves(self, chest: Chest) -> bool:
         for person in self._people:
@@ -171,4 +184,5 @@ class VitalsStage:
             range_m=chest.range_m,
             breathing_confidence=breathing.confidence if breathing else None,
             heart_confidence=heart.confidence if heart else None,
+            beat_intervals_s=readings.take_beat_intervals_s() if heart else None,
         )

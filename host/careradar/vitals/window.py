@@ -17,17 +17,19 @@ _LEAST_FIT_S = 3.0
 _RECENT_FIT_S = 12.0
 # A jump across a gap is believed if it is within this of what the speed on either side implies.
 _BELIEVED_JUMP_MM = 0.3
+_LONGEST_GUESS_S = 0.5
 
 
 class WindowMaker:
-    """Prefers the board's phase, and works from the I/Q where that is absent or not yet fitted."""
+    """Takes the board's phase where the echo is one reflector's, and otherwise works from I/Q."""
 
     def __init__(self, rate_hz: float, wavelength_mm: float) -> None:
-        self._demodulator: Demodulator | None = None
         self._rate_hz = rate_hz
         self._wavelength_mm = wavelength_mm
         self._turn_mm = wavelength_mm / 2
+        self._demodulator: Demodulator | None = None
         self._weights: Floats | None = None
+        self._fitted_layout: tuple[int, ...] = ()
 
     def make(self, samples: Samples, still_since_s: float, refit: bool) -> ChestWindow:
         """With `refit`, learn circles and weights anew from the samples since the last movement.
@@ -35,84 +37,73 @@ class WindowMaker:
         They must be held through a pause, when there is nothing but noise to learn from.
         """
         t_s = samples.t_s
-        still = slice(
-            int(t_s.searchsorted(min(still_since_s, t_s[-1] - _LEAST_FIT_S))),
-            None,
-        )
-        iq = None if samples.iq is None else repair.fill_holes(t_s, samples.iq)
-        channels = self._given_steps(samples, still)
-        clean = True
-        if channels is not None:
-            self._demodulator = None
-            steps = self._combined(channels, still, refit)
-        else:
+        still = slice(int(t_s.searchsorted(min(still_since_s, t_s[-1] - _LEAST_FIT_S))), None)
+        iq, given_mm = samples.iq, samples.displacement_mm
+        if given_mm is None:
             assert iq is not None
-            iq = repair.without_spikes(iq)
-            demodulator = self._fitted(iq[still], refit)
-            channels = demodulator.steps_rad(iq) * (self._turn_mm / math.tau)
+            iq = repair.without_spikes(repair.fill_holes(t_s, iq))
+        elif iq is None:
+            given_mm = repair.fill_holes(t_s, given_mm)
+        if refit or self._fitted_layout != samples.layout:
+            self._fitted_layout = samples.layout
+            self._weights = None
+            self._demodulator = None if iq is None else self._fit(iq[still])
+            if given_mm is not None and self._board_phase_serves(samples.unfitted[still]):
+                self._demodulator = None
+
+        if self._demodulator is not None:
+            assert iq is not None
+            channels = self._demodulator.steps_rad(iq, self._rate_hz) * (self._turn_mm / math.tau)
             steps = channels[:, 0]
-            clean = demodulator.is_clean
+        else:
+            assert given_mm is not None
+            steps, channels = self._combined(given_mm, still)
+        return self._even(samples, *self._mended(samples, steps, channels), iq)
 
-        if clean:
-            mended = repair.unalias(steps, self._turn_mm, self._rate_hz)
-            if mended is not steps:
-                channels = channels + (mended - steps)[:, None]
-            steps = mended
-        steps, channels = self._mended(samples, steps, channels)
-        return self._even(t_s, integrate(steps), integrate(channels), iq, clean)
+    def _fit(self, iq: Complexes) -> Demodulator:
+        whole = Demodulator.fit(iq)
+        recent = round(_RECENT_FIT_S * self._rate_hz)
+        if whole.is_clean or len(iq) <= recent:
+            return whole
+        # Someone who has just settled has left one circle for another.
+        latest = Demodulator.fit(iq[-recent:])
+        return latest if latest.misfits[0] < whole.misfits[0] / 3 else whole
 
-    def _given_steps(self, samples: Samples, still: slice) -> Floats | None:
-        if samples.displacement_mm is None:
-            return None
-        displacement = repair.fill_holes(samples.t_s, samples.displacement_mm)
-        if samples.iq is None:
-            return displacement[1:] - displacement[:-1]
+    def _board_phase_serves(self, unfitted: np.ndarray) -> bool:
+        return self._demodulator is None or (self._demodulator.is_round and not unfitted.any())
 
-        unfitted = int(np.bitwise_or.reduce(samples.unfitted[still]))
-        count = displacement.shape[1]
-        if unfitted:
-            fitted = [channel for channel in range(count) if not unfitted >> channel & 1]
-            if 2 * len(fitted) < count:
-                return None
-            displacement = displacement[:, fitted]
-        return repair.align_turns(displacement[1:] - displacement[:-1], self._turn_mm)
-
-    def _combined(self, channels: Floats, still: slice, refit: bool) -> Floats:
-        if refit or self._weights is None or len(self._weights) != channels.shape[1]:
+    def _combined(self, given_mm: Floats, still: slice) -> tuple[Floats, Floats]:
+        channels = repair.align_turns(given_mm[1:] - given_mm[:-1], self._turn_mm)
+        if self._weights is None:
             self._weights = ratio_weights(channels[still])
-        return channels @ self._weights
-
-    def _fitted(self, iq: Complexes, refit: bool) -> Demodulator:
-        if refit or self._demodulator is None or len(self._demodulator.beams) != iq.shape[1]:
-            self._demodulator = Demodulator.fit(iq)
-            # Someone who has just settled, or who sinks into a chair, leaves one circle for another.
-            recent = round(_RECENT_FIT_S * self._rate_hz)
-            if not self._demodulator.is_clean and len(iq) > recent:
-                latest = Demodulator.fit(iq[-recent:])
-                self._demodulator = latest if latest.is_clean else self._demodulator
-        return self._demodulator
+        aliased = channels @ self._weights
+        steps = repair.unalias(aliased, self._turn_mm, self._rate_hz)
+        return steps, channels if steps is aliased else channels + (steps - aliased)[:, None]
 
     def _mended(self, samples: Samples, steps: Floats, channels: Floats) -> tuple[Floats, Floats]:
-        periods = np.maximum(np.diff(samples.t_s) * self._rate_hz, 0.25)
+        periods = np.maximum((samples.t_s[1:] - samples.t_s[:-1]) * self._rate_hz, 0.25)
         speeds = steps / periods
         wrong = repair.impulses(speeds) | repair.clock_steps(speeds, self._rate_hz)
-        if samples.reference_iq is not None:
-            wrong |= repair.reference_steps(samples.reference_iq)
+        if samples.reference_turn_rad is not None:
+            wrong |= repair.reference_steps(samples.reference_turn_rad[1:])
         rebased = samples.rebased[1:]
         if rebased.any():
-            jumps_mm = np.abs(repair.bridge(speeds, rebased) - speeds) * periods
-            wrong |= jumps_mm > _BELIEVED_JUMP_MM
+            wrong |= np.abs(repair.bridge(speeds, rebased) - speeds) * periods > _BELIEVED_JUMP_MM
         if not wrong.any():
             return steps, channels
 
-        # Over a long gap the speed at its ends says nothing, so little is filled in.
-        filled = np.where(wrong, np.minimum(periods, 0.5 * self._rate_hz), periods)
-        channels = repair.bridge(channels / periods[:, None], wrong) * filled[:, None]
-        return repair.bridge(speeds, wrong) * filled, channels
+        filled = np.where(wrong, np.minimum(periods, _LONGEST_GUESS_S * self._rate_hz), periods)
+        steps = repair.bridge(speeds, wrong) * filled
+        if channels.shape[1] == 1:
+            return steps, steps[:, None]
+        return steps, repair.bridge(channels / periods[:, None], wrong) * filled[:, None]
 
     def _even(
-        self, t_s: Floats, combined: Floats, channels: Floats, iq: Complexes | None, clean: bool
+        self, samples: Samples, steps: Floats, channel_steps: Floats, iq: Complexes | None
     ) -> ChestWindow:
+        t_s = samples.t_s
+        combined = integrate(steps)
+        channels = combined[:, None] if channel_steps.shape[1] == 1 else integrate(channel_steps)
         count = int((t_s[-1] - t_s[0]) * self._rate_hz + 1.5)
         grid_s = t_s[-1] - np.arange(count - 1, -1, -1) / self._rate_hz
         if count != len(t_s) or np.abs(grid_s - t_s).max() * self._rate_hz > _EVEN_WITHIN:
@@ -126,5 +117,5 @@ class WindowMaker:
             displacement_mm=combined,
             channels_mm=channels,
             iq=iq,
-            phase_is_clean=clean,
+            phase_is_clean=self._demodulator is None or self._demodulator.is_clean,
         )

@@ -23,6 +23,7 @@ _FRESH_EVIDENCE_S = 4.0
 # Evidence at which a reading is as likely right as wrong, and that which multiplies the odds by e.
 _EVEN_EVIDENCE = 4.0
 _EVIDENCE_SCALE = 2.5
+_SURE_EVIDENCE = 8.0
 _REGULAR = 0.5
 
 
@@ -30,6 +31,7 @@ class FusedBreathing:
     def __init__(self) -> None:
         self._filter = RateFilter(_PRIOR, _WANDER_PER_MIN / STEP_PER_MIN, _JUMPS_PER_S)
         self._end_s = -np.inf
+        self._is_unsure = False
 
     def estimate(self, window: ChestWindow) -> Estimate | None:
         window = window.last(_WINDOW_S)
@@ -38,7 +40,7 @@ class FusedBreathing:
         displacement = dsp.block_means(window.displacement_mm, size)
         speed = rhythm.even_speed(displacement, rate_hz)
         views = [rhythm.speed_spectrum(speed, rate_hz)]
-        if window.iq is not None and not window.phase_is_clean:
+        if window.iq is not None and (self._is_unsure or not window.phase_is_clean):
             turning = dsp.block_means(rhythm.rotation(window.iq, window.rate_hz), size)
             views.append(rhythm.speed_spectrum(turning, rate_hz))
             views.append(rhythm.iq_spectrum(dsp.block_means(window.iq, size), rate_hz))
@@ -47,6 +49,7 @@ class FusedBreathing:
         per_min = float(RATES_PER_MIN[index])
         evidences = [rhythm.peak_evidence(view, per_min, window.duration_s) for view in views]
         evidence = 0.6 * max(evidences) + 0.4 * sum(evidences)
+        self._is_unsure = evidences[0] < _SURE_EVIDENCE
         cell_per_min = 60 / window.duration_s
         if len(views) == 1:
             per_min = dsp.zoom_peak(speed, rate_hz, per_min, 1.0)
@@ -54,7 +57,9 @@ class FusedBreathing:
             per_min = _common_peak(views, evidences, index)
         agreement = self._filter.mass_near(index, round(1.5 * cell_per_min / STEP_PER_MIN))
 
-        breaths = count_breaths(displacement, rate_hz, 60 / per_min) if len(views) == 1 else None
+        breaths = (
+            count_breaths(displacement, rate_hz, 60 / per_min) if window.phase_is_clean else None
+        )
         if breaths and _can_be_trusted(breaths, per_min, evidence):
             per_min += _weight_of_count(breaths, evidence) * (breaths.per_min - per_min)
             evidence = max(evidence, _counted_evidence(breaths))

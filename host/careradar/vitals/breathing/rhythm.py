@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy import ndimage
 
 from careradar.frames import Complexes, Floats
 from careradar.vitals import dsp
@@ -18,7 +19,8 @@ _INDEPENDENT_SHARE = 0.85
 _WHITENERS = RATES_PER_MIN ** np.arange(-1.0, 3.5)[:, None]
 _LOG_WHITENERS = np.log(_WHITENERS)
 _BURST_S = 10.0
-_STATIC_S = 9.0
+_STATIC_S = 5.0
+_MOST_PARTS = 4
 
 
 def speed_spectrum(speed: Floats, rate_hz: float) -> Floats:
@@ -36,13 +38,18 @@ def iq_spectrum(iq: Complexes, rate_hz: float) -> Floats:
     steps = np.diff(iq, axis=0)
     power = dsp.smooth((steps.real**2 + steps.imag**2).sum(axis=1), _BURST_S * rate_hz)
     steps = steps / np.sqrt(power + dsp.TINY)[:, None]
-    return speed_spectrum(np.hstack([steps.real, steps.imag]), rate_hz)
+    parts = np.hstack([steps.real, steps.imag])
+    if parts.shape[1] > _MOST_PARTS:
+        parts = parts @ np.linalg.eigh(parts.T @ parts)[1][:, -_MOST_PARTS:]
+    return speed_spectrum(parts, rate_hz)
 
 
 def rotation(iq: Complexes, rate_hz: float) -> Floats:
     """Which way the I/Q turns about its recent mean. This needs no circle and cannot slip."""
-    moving = np.column_stack([one - dsp.smooth(one, _STATIC_S * rate_hz) for one in iq.T])
-    turns = (moving[1:] * moving[:-1].conj()).sum(axis=1)
+    width = round(_STATIC_S * rate_hz)
+    static = ndimage.uniform_filter1d(iq, width, axis=0, mode="reflect")
+    moving = iq - static
+    turns = np.vecdot(moving[:-1], moving[1:])
     size = np.abs(turns)
     return turns.imag / (size + 0.3 * dsp.smooth(size, _BURST_S * rate_hz) + dsp.TINY)
 

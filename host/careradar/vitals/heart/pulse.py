@@ -25,18 +25,21 @@ def heart_band_mm(window: ChestWindow) -> Floats:
     return channels @ ratio_weights(bends)
 
 
+def lowered(values: Floats, rate_hz: float) -> tuple[Floats, float]:
+    """At a rate that is enough for a heart's harmonics, and that rate."""
+    size = max(1, int(rate_hz / _WORKING_RATE_HZ + 0.1))
+    return dsp.block_means(values, size), rate_hz / size
+
+
 def acceleration(displacement: Floats, rate_hz: float) -> tuple[Floats, float]:
     """The acceleration and its sampling rate. Twitches are turned down to the level of the rest."""
-    size = max(1, int(rate_hz / _WORKING_RATE_HZ + 0.1))
-    x = dsp.block_means(displacement, size)
-    rate_hz /= size
+    x, rate_hz = lowered(displacement, rate_hz)
     return dsp.limit_bursts(x[2:] - 2 * x[1:-1] + x[:-2], _BURST_S * rate_hz, _HEADROOM), rate_hz
 
 
 def vibration_envelopes(displacement: Floats, rate_hz: float) -> list[tuple[Floats, float]]:
     """Loudness in each band that the rate can hold. It beats even when no two beats look alike."""
     bends = displacement[2:] - 2 * displacement[1:-1] + displacement[:-2]
-    size = max(1, int(rate_hz / _WORKING_RATE_HZ + 0.1))
     padded = fft.next_fast_len(len(bends))
     spectrum = fft.rfft(bends, padded)
     envelopes = []
@@ -47,7 +50,7 @@ def vibration_envelopes(displacement: Floats, rate_hz: float) -> list[tuple[Floa
         band = spectrum[first:last]
         # Back to speed, whose spectrum is nearer to flat up here.
         band = band / np.arange(first, first + len(band))
-        loudness = dsp.block_means(np.abs(fft.ifft(band, padded)[: len(bends)]), size)
+        loudness, low_rate_hz = lowered(np.abs(fft.ifft(band, padded)[: len(bends)]), rate_hz)
         level = np.log(loudness + 0.5 * dsp.quantile(loudness, 0.5) + dsp.TINY)
-        envelopes.append((level - dsp.smooth(level, 3 * rate_hz / size), rate_hz / size))
+        envelopes.append((level - dsp.smooth(level, 3 * low_rate_hz), low_rate_hz))
     return envelopes

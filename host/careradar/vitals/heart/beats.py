@@ -1,0 +1,43 @@
+"""Single beats, found by matching the chest's own average beat."""
+
+import numpy as np
+from scipy.signal import find_peaks
+
+from careradar.frames import Floats
+from careradar.vitals import dsp
+
+_LEAST_BEATS = 6
+_LEAST_LIKENESS = 0.6
+_SHORTEST, _LONGEST = 0.65, 1.45
+
+
+def beat_times_s(displacement: Floats, rate_hz: float, bpm: float) -> Floats | None:
+    """Seconds from the first sample, or None unless every beat stands out."""
+    period = 60 * rate_hz / bpm
+    speed = dsp.smooth(displacement[1:] - displacement[:-1], 0.12 * rate_hz)
+    speed = speed - dsp.smooth(speed, 0.9 * period)
+    reach = max(2, round(0.4 * period))
+    offsets = np.arange(-reach, reach + 1)
+
+    # The first template is a beat of middling size; the second is the mean of all that match it.
+    sizes = np.abs(speed[reach:-reach])
+    starts = find_peaks(sizes, distance=max(1, _SHORTEST * period))[0]
+    if len(starts) < _LEAST_BEATS:
+        return None
+    template = speed[starts[np.argsort(sizes[starts])[len(starts) * 2 // 3]] + reach + offsets]
+    for _ in range(2):
+        match = np.correlate(speed, template, "valid")
+        starts = find_peaks(match, distance=max(1, _SHORTEST * period))[0]
+        if len(starts) < _LEAST_BEATS:
+            return None
+        beats = speed[starts[:, None] + reach + offsets]
+        template = beats.sum(axis=0)
+
+    likeness = (
+        beats @ template / np.sqrt(np.vecdot(beats, beats) * (template @ template) + dsp.TINY)
+    )
+    if likeness.min() < _LEAST_LIKENESS or (starts[1:] - starts[:-1]).max() > _LONGEST * period:
+        return None
+    return (
+        np.array([dsp.peak_position(match, start) for start in starts.tolist()]) + reach
+    ) / rate_hz

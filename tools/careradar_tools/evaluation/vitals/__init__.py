@@ -1,0 +1,1 @@
+"""Scores breathing, heart rate and breathing events."""

@@ -1,0 +1,71 @@
+"""A recording with known rates, and what the product makes of it."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from careradar.frames import Complexes, Floats, Frame
+from careradar.occupants import Person
+from careradar.pipeline import Pipeline
+from careradar.records import Record
+from careradar.sources.arrays import chest_frames
+from careradar.vitals.settings import VitalsSettings
+from careradar.vitals.stage import VitalsStage
+from careradar_tools.simulator import Scene, simulated_frames
+
+Sign = Literal["breathing", "heart"]
+Truth = Callable[[float], float | None]
+"""The reference rate for a reading given at this time."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    name: str
+    person: str
+    frames: Sequence[Frame]
+    truths: dict[Sign, Truth]
+    scored_from_s: float
+    people: Sequence[Sequence[Person]] | None = None
+    """Before each frame, whom the motion stage saw. Keeping it spares running that stage again."""
+
+    @property
+    def duration_s(self) -> float:
+        return self.frames[-1].t_s - self.frames[0].t_s
+
+    def play(self, settings: VitalsSettings) -> tuple[list[Record], float]:
+        """The vitals stage's records, and the CPU seconds that they took."""
+        stage = VitalsStage(settings)
+        records: list[Record] = []
+        started_s = time.process_time()
+        for index, frame in enumerate(self.frames):
+            records += stage.process(frame, self.people[index] if self.people else ())
+        records += stage.finish(self.frames[-1].t_s)
+        return records, time.process_time() - started_s
+
+
+def table_frames(
+    channels: Floats | Complexes, rate_hz: float, t_s: Floats | None = None, carrier_ghz: float = 60
+) -> list[Frame]:
+    """The frames that `analyze` makes of a chest table."""
+    times_s = np.arange(len(channels)) / rate_hz if t_s is None else t_s - t_s[0]
+    rows = channels.reshape(len(channels), -1)
+    return list(chest_frames(zip(times_s.tolist(), rows, strict=True), rate_hz, carrier_ghz))
+
+
+def simulated_trial(
+    name: str, scene: Scene, truths: dict[Sign, Truth], scored_from_s: float, profile: str
+) -> Trial:
+    frames = list(simulated_frames(scene, profile))
+    return Trial(name, name, frames, truths, scored_from_s, _people_seen(scene, frames))
+
+
+def _people_seen(scene: Scene, frames: Iterable[Frame]) -> list[Sequence[Person]]:
+    pipeline = Pipeline(scene.settings())
+    people: list[Sequence[Person]] = []
+    for frame in frames:
+        people.append(tuple(pipeline.motion.people))
+        pipeline.process(frame)
+    return people
