@@ -1,5 +1,6 @@
 """The pipeline over a file."""
 
+import copy
 import dataclasses
 import itertools
 import os
@@ -78,13 +79,15 @@ class Analyzer:
         try:
             with open_input(path, on_progress) as file:
                 reading = read_frames(file, options, self.read_headerless)
-                settings = self._settings_for(reading.settings)
+                settings = self._settings_for(reading.settings, options.warn)
                 yield Analysis(_at_least_one(reading.frames), settings, reading.started_at)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
 
-    def _settings_for(self, recorded: dict[str, Any] | None) -> PipelineSettings:
-        settings = self.settings or _recorded_settings(recorded or {})
+    def _settings_for(
+        self, recorded: dict[str, Any] | None, warn: Callable[[str], None]
+    ) -> PipelineSettings:
+        settings = self.settings or _recorded_settings(recorded or {}, warn)
         if not self.mount:
             return settings
         mount = Mount(**settings.mount.model_dump(exclude_unset=True) | self.mount)
@@ -115,15 +118,20 @@ def settings_to_record(settings: PipelineSettings) -> dict[str, Any]:
     return recorded | {"mount": settings.mount.model_dump(mode="json", exclude_unset=True)}
 
 
-def _recorded_settings(recorded: dict[str, Any]) -> PipelineSettings:
-    try:
-        return PipelineSettings.model_validate(recorded)
-    except ValidationError as error:
-        problem = error.errors()[0]
-        raise InputError(
-            f"the recording's setting {'.'.join(map(str, problem['loc']))} cannot be used "
-            f"({problem['msg'].lower()}); upgrade careradar, or give settings with --config"
-        ) from None
+def _recorded_settings(recorded: dict[str, Any], warn: Callable[[str], None]) -> PipelineSettings:
+    """A recording must open in every later release, even one that has lost some of its settings."""
+    values = copy.deepcopy(recorded)
+    while True:
+        try:
+            return PipelineSettings.model_validate(values)
+        except ValidationError as error:
+            section, *keys = map(str, error.errors()[0]["loc"])
+        if keys and keys[0] in values[section]:
+            del values[section][keys[0]]
+        else:
+            del values[section]
+        name = ".".join([section, *keys[:1]])
+        warn(f"this release cannot use the recording's setting {name}, so results may differ")
 
 
 def _at_least_one(frames: Iterator[Frame]) -> Iterator[Frame]:

@@ -113,6 +113,18 @@ def test_a_later_format_asks_for_an_upgrade(read, recorded):
         read(recorded[:at] + struct.pack("<H", 2) + recorded[at + 2 :])
 
 
+def test_settings_that_this_release_lacks_do_not_keep_a_recording_shut(tmp_path, warnings):
+    settings = {"alarms": {"apnea_s": 20, "retired_s": 1}, "mount": 7, "future": {"a": 1}}
+    with recording.RecordingWriter(tmp_path / "other.crr", settings) as writer:
+        writer.write(FRAMES[0])
+
+    with Analyzer(ReadOptions(warn=warnings.append)).open(str(tmp_path / "other.crr")) as analysis:
+        assert analysis.settings.alarms.apnea_s == 20
+
+    assert len(warnings) == 3
+    assert "alarms.retired_s" in " ".join(warnings)
+
+
 def test_two_recordings_in_one_file_are_refused(read, recorded):
     with pytest.raises(InputError, match="two recordings joined"):
         read(recorded + recorded)
