@@ -140,7 +140,21 @@ def test_an_acl_that_forbids_alarms(home, ride_out):
     home.acl.write_text(ACL.read_text().replace("careradar/%u/#", "careradar/%u/availability"))
     home.broker.stop()
     home.broker.start()
-    assert "does not let this user publish to careradar/room/alarm" in ride_out(mend)
+    assert "does not let this user publish" in ride_out(mend)
+
+
+@pytest.mark.parametrize("allowed", ["#", "alarm"])
+def test_other_forbidden_topics_hold_no_alarm_back(home, carer, caplog, allowed):
+    home.acl.write_text(f"user room\ntopic careradar/room/{allowed}\nuser carer\ntopic #\n")
+    home.broker.stop()
+    home.broker.start()
+    source = {"port": str(home.folder / "no-port")}
+    unit = home.start_unit(source=source, alarms={"undelivered_s": 1})
+
+    carer.wait_for(type="alarm", id=unit.test_alarm())
+    assert "does not let this user publish to homeassistant/device" in caplog.text
+    if allowed == "alarm":
+        carer.wait_for(type="alarm", code="broker", state="raised")
 
 
 def test_the_example_acl_lets_a_carer_answer_but_not_speak_for_a_unit(home, carer):

@@ -183,6 +183,13 @@ def test_a_publisher_says_when_there_is_no_broker(broker):
         pass
 
 
+def test_a_publisher_names_a_forbidden_topic(broker, tmp_path):
+    (tmp_path / "acl").write_text("topic read #\n")
+    strict = LoopbackBroker(f"allow_anonymous true\nacl_file {tmp_path}/acl")
+    with strict, pytest.raises(BrokerError, match="publish to careradar/hall/alarm"):
+        send_test_alarm(strict.url, "hall")
+
+
 def test_a_broker_without_mqtt_5_serves_too(start_unit, monkeypatch):
     monkeypatch.setattr("careradar_tools.broker.find_mosquitto", lambda: None)
     with LoopbackBroker() as embedded, Subscriber(embedded.port) as subscriber:

@@ -79,6 +79,18 @@ def test_undelivered_alarms_and_state_reach_the_next_run_in_order(path):
         assert journal.leftovers == ([alarm("a"), alarm("b", 2)], {"open": 2})
 
 
+def test_leftovers_are_read_from_a_disk_that_cannot_be_written(path):
+    with opened(path) as journal:
+        journal.add_outgoing(alarm("a"))
+        journal.commit()
+    # Permissions would not stop root.
+    path.with_name(f"{path.name}-wal").mkdir()
+
+    with opened(path) as journal:
+        assert journal.problem
+        assert journal.leftovers.undelivered == [alarm("a")]
+
+
 def test_state_is_kept_until_a_run_has_taken_it_over(path):
     for state, has_leftovers in (({"run": 1}, True), ({"run": 2}, False)):
         with opened(path) as journal:

@@ -12,6 +12,7 @@ from careradar.outputs.mqtt.commands import Command, parse_command
 from careradar.outputs.mqtt.connection import BrokerError, Connection, Incoming, Receipt
 from careradar.outputs.mqtt.discovery import Discovery
 from careradar.outputs.mqtt.outbox import Outbox, Outgoing, to_outgoing
+from careradar.outputs.mqtt.refusals import Refusals
 from careradar.outputs.mqtt.settings import MqttSettings
 from careradar.outputs.mqtt.topics import OFFLINE, ONLINE, Topics
 
@@ -52,6 +53,9 @@ class Courier:
         self._is_sensing = is_sensing
         self._availability = OFFLINE
         self._outbox = Outbox()
+        self._refusals = Refusals(str(settings.address), topics)
+        self._allowed: set[str] = set()
+        self._refusal: str | None = None
         self._inbox: queue.SimpleQueue[Outgoing | Receipt | Incoming | None] = queue.SimpleQueue()
         self._stopping = threading.Event()
         self._alarms_taken = self._alarms_delivered = 0
@@ -88,6 +92,11 @@ class Courier:
                     connection.close()
             except BrokerError as error:
                 self._set_problem(str(error))
+            if self._refusal is None:
+                # The broker may be coming back with a new ACL.
+                self._refusals.clear()
+            self._refusal = None
+            self._allowed.clear()
             self._rewind()
             delay_s = _RETRY_DELAYS_S[min(self._failures, len(_RETRY_DELAYS_S) - 1)]
             self._failures += 1
@@ -110,23 +119,25 @@ class Courier:
                 self._outbox.waiting.append(self._new_availability())
             if time.monotonic() - opened_s > _STEADY_S:
                 self._drops = self._failures = 0
-            if connection.lost.is_set():
-                self._drops += 1
+            # The last receipts may say why the connection was lost.
+            if connection.lost.is_set() and self._inbox.qsize() == 0:
                 raise self._loss()
+            if self._refusals.forget_old():
+                self._outbox.waiting.extend(self._introductions())
+                self._outbox.repeat_retained()
             is_idle = not (self._outbox.waiting or self._outbox.unconfirmed)
-            if is_idle and self._drops < _SUSPICIOUS_DROPS:
-                self._set_problem(None)
+            if is_idle and not connection.lost.is_set() and self._drops < _SUSPICIOUS_DROPS:
+                self._set_problem(self._refusals.problem)
                 self.connected.set()
         self._say_farewell(connection)
 
     def _greet(self, connection: Connection) -> None:
         connection.subscribe(self._topics.command)
         self._outbox.rewind()
-        self._outbox.waiting.appendleft(self._new_availability())
+        self._outbox.waiting.extendleft(reversed(self._introductions()))
         self._outbox.repeat_retained()
         if self._discovery:
             connection.subscribe(self._discovery.birth_topic)
-            self._announce(self._discovery)
         self._inbox.put(None)
 
     def _new_availability(self) -> Outgoing:
@@ -134,8 +145,11 @@ class Courier:
         self._availability = ONLINE if self._is_sensing() else OFFLINE
         return Outgoing(self._topics.availability, self._availability, retain=True)
 
-    def _announce(self, discovery: Discovery) -> None:
-        self._outbox.waiting.appendleft(Outgoing(discovery.topic, discovery.payload, retain=True))
+    def _introductions(self) -> list[Outgoing]:
+        if self._discovery is None:
+            return [self._new_availability()]
+        config = Outgoing(self._discovery.topic, self._discovery.payload, retain=True)
+        return [config, self._new_availability()]
 
     def _say_farewell(self, connection: Connection) -> None:
         """A clean disconnection cancels the will, so `offline` must be sent by hand."""
@@ -164,25 +178,36 @@ class Courier:
             self._answered_s = time.monotonic()
         elif time.monotonic() - self._answered_s > _RECEIPT_TIMEOUT_S:
             raise BrokerError(f"The broker at {self._settings.address} confirms no messages.")
-        while outbox.waiting and len(outbox.unconfirmed) < _MAX_UNCONFIRMED:
-            item = outbox.waiting.popleft()
-            item.wait_until_saved()
-            number = connection.publish(item.topic, item.payload, qos=item.qos, retain=item.retain)
-            if item.qos:
-                outbox.unconfirmed[number] = item
+        while outbox.waiting and self._may_send_more():
+            self._publish(connection, outbox.waiting.popleft())
+
+    def _may_send_more(self) -> bool:
+        """A topic's first message goes alone, or a broker that hangs up on it loses its answer."""
+        unconfirmed = self._outbox.unconfirmed.values()
+        is_trying_topic = any(outgoing.topic not in self._allowed for outgoing in unconfirmed)
+        return len(unconfirmed) < _MAX_UNCONFIRMED and not is_trying_topic
+
+    def _publish(self, connection: Connection, item: Outgoing) -> None:
+        if item.topic in self._refusals:
+            return
+        item.wait_until_saved()
+        qos = item.qos if item.topic in self._allowed else 1
+        number = connection.publish(item.topic, item.payload, qos=qos, retain=item.retain)
+        if qos:
+            self._outbox.unconfirmed[number] = item
 
     def _confirm(self, receipt: Receipt) -> None:
         outgoing = self._outbox.unconfirmed.get(receipt.number)
         if outgoing is None:
             return
-        if not receipt.accepted:
-            broker = f"The broker at {self._settings.address}"
-            refusal = f"{broker} does not let this user publish to {outgoing.topic}."
-            # Better to find out at `online` than at the first alarm.
-            if outgoing.alarm or outgoing.topic == self._topics.availability:
-                raise BrokerError(refusal)
-            if self._discovery and outgoing.topic == self._discovery.topic:
-                _log.warning("%s Home Assistant will not find the unit.", refusal)
+        self._refusal = None if receipt.accepted else self._refusals.describe(outgoing.topic)
+        if self._refusal is None:
+            self._allowed.add(outgoing.topic)
+        elif outgoing.alarm:
+            raise BrokerError(self._refusal)
+        else:
+            self._refusals.add(outgoing.topic)
+            self._failures = 0
         del self._outbox.unconfirmed[receipt.number]
         self._answered_s = time.monotonic()
         if outgoing.alarm:
@@ -195,11 +220,14 @@ class Courier:
             if command is None or not self._obey(command):
                 self.ignored_commands += 1
         elif self._discovery and incoming.payload == ONLINE.encode():
-            self._announce(self._discovery)
+            self._outbox.waiting.extend(self._introductions())
             self._outbox.repeat_retained()
 
     def _loss(self) -> BrokerError:
         broker = f"the broker at {self._settings.address}"
+        if self._refusal:
+            return BrokerError(self._refusal)
+        self._drops += 1
         if self._drops < _SUSPICIOUS_DROPS:
             return BrokerError(f"The connection to {broker} was lost.")
         return BrokerError(

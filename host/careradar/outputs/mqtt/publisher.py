@@ -33,6 +33,7 @@ class Publisher:
         self._id_prefix = new_id_prefix(unit)
         self._origin_epoch_s: float | None = None
         self._events: queue.SimpleQueue[Receipt | Incoming] = queue.SimpleQueue()
+        self._allowed: set[str] = set()
         self._unconfirmed: dict[int, str] = {}
 
     def __enter__(self) -> Self:
@@ -60,7 +61,9 @@ class Publisher:
 
         topic = self._topics.of(record.type)
         self._unconfirmed[self._connection.publish(topic, encode(message))] = topic
-        self._wait_until_unconfirmed(_MAX_UNCONFIRMED)
+        # A topic's first message goes alone, or a broker that hangs up on it loses its answer.
+        self._wait_until_unconfirmed(_MAX_UNCONFIRMED if topic in self._allowed else 0)
+        self._allowed.add(topic)
 
         if isinstance(record, Summary):
             self._id_prefix = new_id_prefix(self._topics.unit)

@@ -33,12 +33,13 @@ def connect(path: Path, *, create: bool, wait_s: float) -> sqlite3.Connection:
     if create:
         path.parent.mkdir(mode=0o750, parents=True, exist_ok=True)
     database = sqlite3.connect(path, timeout=wait_s, check_same_thread=False)
-    try:
-        _prepare(database, path, create)
-    except BaseException:
-        database.close()
-        raise
-    return database
+    return _prepared(database, path, create)
+
+
+def connect_frozen(path: Path) -> sqlite3.Connection:
+    """Read a file that was closed cleanly, on a disk where SQLite cannot make its side files."""
+    database = sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro&immutable=1", uri=True)
+    return _prepared(database, path, create=False)
 
 
 def insert_history(database: sqlite3.Connection, messages: Iterable[Message]) -> None:
@@ -46,6 +47,15 @@ def insert_history(database: sqlite3.Connection, messages: Iterable[Message]) ->
         "INSERT INTO history (epoch_s, type, message) VALUES (?, ?, ?)",
         ((parse_time(message["time"]), message["type"], encode(message)) for message in messages),
     )
+
+
+def _prepared(database: sqlite3.Connection, path: Path, create: bool) -> sqlite3.Connection:
+    try:
+        _prepare(database, path, create)
+    except BaseException:
+        database.close()
+        raise
+    return database
 
 
 def _prepare(database: sqlite3.Connection, path: Path, create: bool) -> None:

@@ -6,12 +6,13 @@ import secrets
 import sqlite3
 import time
 from collections import deque
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from careradar.errors import InputError
 from careradar.outputs.messages import Message, encode
-from careradar.outputs.store.database import connect, insert_history
+from careradar.outputs.store.database import connect, connect_frozen, insert_history
 from careradar.outputs.store.settings import StorageSettings
 
 _log = logging.getLogger(__name__)
@@ -58,6 +59,7 @@ class Journal:
             self._connect()
         except (sqlite3.Error, OSError) as error:
             self._fail(error)
+            self._salvage_leftovers()
         except InputError:
             self.close()
             raise
@@ -123,11 +125,16 @@ class Journal:
     def _connect(self) -> sqlite3.Connection:
         self._database = database = connect(self._path, create=True, wait_s=_WAIT_S)
         if self.leftovers is None:
-            rows = database.execute("SELECT message FROM outbox ORDER BY number").fetchall()
-            state = database.execute("SELECT value FROM state WHERE name = 'alarms'").fetchone()
-            undelivered = [json.loads(message) for (message,) in rows]
-            self.leftovers = Leftovers(undelivered, json.loads(state[0]) if state else None)
+            self.leftovers = _read_leftovers(database)
         return database
+
+    def _salvage_leftovers(self) -> None:
+        """A disk that has turned read-only still holds the alarms that were open."""
+        with suppress(sqlite3.Error, OSError, InputError):
+            # Beside a log, the main file alone is out of date.
+            if not Path(f"{self._path}-wal").is_file():
+                with closing(connect_frozen(self._path)) as database:
+                    self.leftovers = _read_leftovers(database)
 
     def _write(self, database: sqlite3.Connection) -> None:
         insert_history(database, self._history)
@@ -182,6 +189,13 @@ class Journal:
             _log.error("Cannot move the damaged %s: %s", self._path, error)
         else:
             self.problem = f"The history was damaged. It is kept as {aside}; a new one begins."
+
+
+def _read_leftovers(database: sqlite3.Connection) -> Leftovers:
+    rows = database.execute("SELECT message FROM outbox ORDER BY number").fetchall()
+    state = database.execute("SELECT value FROM state WHERE name = 'alarms'").fetchone()
+    undelivered = [json.loads(message) for (message,) in rows]
+    return Leftovers(undelivered, json.loads(state[0]) if state else None)
 
 
 def _used_mb(database: sqlite3.Connection) -> float:
