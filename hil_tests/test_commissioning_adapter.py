@@ -1,4 +1,4 @@
-"""`--board` and `--adapter`, tried on terminals that stand in for the real ports."""
+"""The options for real hardware, tried on terminals that stand in for the real ports."""
 
 import subprocess
 import sys
@@ -8,6 +8,7 @@ import pytest
 
 from careradar_tools.bench.micropython_bench import MicroPythonBench
 from careradar_tools.bench.terminal import Terminal, deliver, read_waiting
+from careradar_tools.bench.usb_radar_bench import UsbRadarBench
 from careradar_tools.simulator import stories
 from careradar_tools.simulator.emulator import RadarEmulator
 
@@ -31,6 +32,13 @@ class Adapters:
         return 0.002
 
 
+def run_suite(*options):
+    command = [sys.executable, "-m", "pytest", HERE, *options]
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
 @pytest.mark.slow
 def test_the_same_cases_run_through_real_ports(micropython, cleanup):
     bench = MicroPythonBench(RadarEmulator(stories.bedroom(duration_s=1)))
@@ -41,23 +49,17 @@ def test_the_same_cases_run_through_real_ports(micropython, cleanup):
     pair = f"{adapters.cli_port.path},{adapters.data_port.path}"
     chosen = "(sleeper and isk-20fps) or stops_reading or sounds_the_buzzer"
 
-    result = subprocess.run(
-        [
-            sys.executable,
-            "-m",
-            "pytest",
-            HERE,
-            "-k",
-            chosen,
-            "--board",
-            bench.port,
-            "--adapter",
-            pair,
-        ],
-        capture_output=True,
-        text=True,
-        check=False,
-    )
+    said = run_suite("-k", chosen, "--board", bench.port, "--adapter", pair)
 
-    assert "2 passed, 1 skipped" in result.stdout, result.stdout + result.stderr
-    assert f"bench: real board on {bench.port}, emulated radar on" in result.stdout
+    assert "2 passed, 1 skipped" in said
+    assert f"bench: real board on {bench.port}, emulated radar on" in said
+
+
+@pytest.mark.slow
+def test_a_radar_alone_runs_the_cases_that_need_no_story(cleanup):
+    bench = cleanup.enter_context(UsbRadarBench(RadarEmulator(stories.bedroom(duration_s=3600)), 2))
+
+    said = run_suite("--radar", f"{bench.cli_port},{bench.data_port}")
+
+    assert " 1 passed" in said
+    assert f"bench: CPython firmware, real radar on {bench.cli_port}" in said

@@ -3,6 +3,8 @@
 import csv
 import errno
 import struct
+import subprocess
+import sys
 import threading
 import time
 
@@ -17,9 +19,10 @@ from careradar_tools.technician.flash.batch import Log
 from careradar_tools.technician.flash.choices import Choices, parse_pins
 
 RP2040, RP2350, ABSOLUTE, NRF52 = 0xE48BFF56, 0xE48BFF59, 0xE48BFF57, 0xADA52840
+MICROPYTHON = b"MicroPython v1.29.0".center(600)
 
 
-def uf2_file(family, program=b"MicroPython v1.29.0".center(600)):
+def uf2_file(family, program=MICROPYTHON):
     pieces = [program[at : at + 256] for at in range(0, len(program), 256)]
     return b"".join(
         struct.pack("<4s7I", b"UF2\n", 0x9E5D5157, 0x2000, 256 * n, 256, n, len(pieces), family)
@@ -187,6 +190,21 @@ def test_bad_options_are_named_before_any_board_is_touched(run, arguments, cause
     result = run("flash", *arguments.split())
 
     assert (result.status, cause in result.err) == (2, True), result.err
+
+
+def test_the_tools_need_neither_terminals_nor_other_extras():
+    program = """
+import importlib, pkgutil, sys
+from careradar_tools import technician
+for module in pkgutil.walk_packages(technician.__path__, technician.__name__ + "."):
+    importlib.import_module(module.name)
+print(*sys.modules)
+"""
+    loaded = set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
+
+    assert "careradar_tools.technician.setup.survey" in loaded
+    unwanted = {"careradar_tools.bench.terminal", "pty", "tty", "matplotlib", "amqtt", "edfio"}
+    assert not loaded & unwanted
 
 
 def test_choices_change_only_what_they_name():

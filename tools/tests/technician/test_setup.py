@@ -2,6 +2,7 @@
 
 import io
 import stat
+import zlib
 
 import pytest
 
@@ -121,14 +122,15 @@ MOUNTS = [
 @pytest.mark.parametrize(("height_m", "tilt_deg", "profile", "stature_m"), MOUNTS)
 def test_a_walk_tells_the_true_mount_from_a_wrong_one(height_m, tilt_deg, profile, stature_m):
     true = Mount(height_m=height_m, tilt_deg=tilt_deg)
-    scene = pacing(Scene(true, stories.bedroom().room), stature_m=stature_m)
+    seed = zlib.crc32(f"{height_m} {profile} {stature_m}".encode())
+    scene = pacing(Scene(true, stories.bedroom().room, seed=seed), stature_m=stature_m)
 
-    measured = mount.mount_from_walk(seen(scene, Mount(), profile), Mount())
+    walk = mount.watch_walk(seen(scene, Mount(), profile), Mount())
 
-    assert mount.agrees(true, measured), measured
+    assert walk.agrees_with(true), walk
     for height_error_m, tilt_error_deg in ((1, 0), (-1, 0), (0, 20), (0, -20)):
         wrong = Mount(height_m=height_m + height_error_m, tilt_deg=tilt_deg + tilt_error_deg)
-        assert not mount.agrees(wrong, measured), measured
+        assert not walk.agrees_with(wrong), walk
 
 
 def test_a_walk_across_the_room_says_nothing_of_the_mount():
@@ -138,7 +140,7 @@ def test_a_walk_across_the_room_says_nothing_of_the_mount():
     )
 
     with pytest.raises(StepError, match="towards the radar"):
-        mount.mount_from_walk(seen(scene), scene.mount)
+        mount.watch_walk(seen(scene), scene.mount)
 
 
 def test_someone_in_the_room_is_not_learnt_as_a_thing_to_ignore():

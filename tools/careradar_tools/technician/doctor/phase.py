@@ -14,6 +14,7 @@ _MIN_STEP_RAD = 0.1
 _STEP_DEVIATIONS = 5
 # The chip recalibrates for temperature now and then; only steps that recur imitate a pulse.
 _MAX_STEPS = 2
+_FRAMES_PER_FURTHER_STEP = 400
 _MIN_CHANGES = 40
 _DEVIATION_PER_MEDIAN = 1.4826
 _NO_REFLECTOR = skipped("No steady reflector was in view: stand a metal pan 2 m from the radar.")
@@ -46,7 +47,7 @@ def calibration_steps(seen: Observation, stream: Stream) -> Verdict:
         f"The phase took {len(steps)} steps of about {np.median(steps):.2f} rad "
         f"in {len(changes)} frames."
     )
-    if len(steps) <= _MAX_STEPS:
+    if len(steps) <= max(_MAX_STEPS, len(changes) / _FRAMES_PER_FURTHER_STEP):
         return passed(detail)
     return failed(
         detail,

@@ -55,7 +55,7 @@ def steady_radar(seen: Observation, stream: Stream) -> Verdict:
     if stop and not _incident(stream, "radar_exception", "frozen_map"):
         return failed(
             "The radar stopped sending without a word, and had to be reset.",
-            "Check its supply, which must give 5 V at 2.5 A, its cooling, and the data wire.",
+            "Give it a 5 V supply of its own, and check its cooling and the data wire.",
         )
     return passed("The radar never fell silent.")
 

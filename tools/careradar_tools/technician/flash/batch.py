@@ -12,7 +12,7 @@ from careradar.errors import InputError
 from careradar.sources.serial_ports import PortError, usb_serial_number
 from careradar.sources.text import read_text
 from careradar_tools.reports.csv_export import safe_cell
-from careradar_tools.technician.flash.board import flash_board
+from careradar_tools.technician.flash.board import Flashed, flash_board
 from careradar_tools.technician.flash.choices import Choices
 from careradar_tools.technician.flash.finder import POLL_S, Finder
 from careradar_tools.technician.steps import Report, StepError
@@ -80,9 +80,14 @@ def flash_batch(finder: Finder, choices: Choices, log: Log, report: Report) -> I
         try:
             row["port"] = ports.get(name) or finder.install_micropython(drives[name], report)
             serial = usb_serial_number(row["port"])
-            row["serial"] = serial or ""
+            row["serial"] = (serial or "").lower()
             seen.add(serial or row["port"])
-            row |= _flash(row["port"], serial, choices, log, report)
+            own = choices
+            if choices.unit_id and "{n}" in choices.unit_id:
+                # Logged even if the flash fails, since the board may have taken it all the same.
+                row["unit_id"] = log.unit_id(choices.unit_id, serial)
+                own = replace(choices, unit_id=row["unit_id"])
+            row |= _outcome(flash_board(row["port"], own, report))
             if serial and row["result"] == "ok":
                 flashed.add(serial)
         except (StepError, InputError, PortError) as error:
@@ -94,10 +99,7 @@ def flash_batch(finder: Finder, choices: Choices, log: Log, report: Report) -> I
         yield row
 
 
-def _flash(port: str, serial: str | None, choices: Choices, log: Log, report: Report) -> Row:
-    if choices.unit_id and "{n}" in choices.unit_id:
-        choices = replace(choices, unit_id=log.unit_id(choices.unit_id, serial))
-    done = flash_board(port, choices, report)
+def _outcome(done: Flashed) -> Row:
     outcome = {"result": "ok" if done.is_healthy else "failed", "detail": done.radar}
     return {column: str(done.status[column]) for column in _FROM_BOARD} | outcome
 

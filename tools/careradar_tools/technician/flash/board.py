@@ -2,12 +2,13 @@
 
 import json
 from dataclasses import dataclass
+from typing import Any
 
 from careradar.frames import Fault
 from careradar.sources.serial_ports import PortError, find_board, usb_serial_number
 from careradar.sources.settings import SourceSettings
 from careradar_tools.technician.flash import build
-from careradar_tools.technician.flash.choices import Choices
+from careradar_tools.technician.flash.choices import SIGNAL_PINS, Choices
 from careradar_tools.technician.flash.repl import REPL_ERRORS, Repl, explain
 from careradar_tools.technician.flash.slots import SETTINGS, Slots
 from careradar_tools.technician.probe import Probe, Status
@@ -52,7 +53,11 @@ def flash_board(port: str, choices: Choices, report: Report) -> Flashed:
     try:
         with Repl(device) as repl:
             slots = Slots(repl)
-            changed = slots.install(_files_for(repl, slots, choices, report), report)
+            serial = repl.evaluate("binascii.hexlify(machine.unique_id()).decode()")
+            settings = choices.applied_to(slots.settings(), serial) | {"build": build.build_id()}
+            changed = slots.install(_files_for(repl, settings, report), report)
+            report("Trying the LED and the buzzer", 0)
+            repl.pulse([pin for name in SIGNAL_PINS if (pin := settings["pins"][name]) is not None])
             report("Restarting", 0)
             repl.restart()
     except PortError:
@@ -81,9 +86,7 @@ def flash_board(port: str, choices: Choices, report: Report) -> Flashed:
     raise StepError(f"The new firmware does not start: {failure}. {outcome}")
 
 
-def _files_for(repl: Repl, slots: Slots, choices: Choices, report: Report) -> dict[str, bytes]:
-    serial = repl.evaluate("binascii.hexlify(machine.unique_id()).decode()")
-    settings = choices.applied_to(slots.settings(), serial) | {"build": build.build_id()}
+def _files_for(repl: Repl, settings: dict[str, Any], report: Report) -> dict[str, bytes]:
     target = build.read_target(repl.evaluate("getattr(sys.implementation, '_mpy', 0)"))
 
     def on_progress(share: float) -> None:

@@ -22,7 +22,7 @@ _UART_PINS = {
     "data_rx": (5, 9, 21, 25),
 }
 _GPIOS = range(30)
-_OPTIONAL_PINS = ("led", "buzzer")
+SIGNAL_PINS = ("led", "buzzer")
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def parse_pins(assignments: Iterable[str]) -> Pins:
         if name not in DEFAULT_PINS:
             raise InputError(f"--pin {assignment}: the pins are {', '.join(DEFAULT_PINS)}")
         number = value.removeprefix("gp")
-        if value == "none" and name in _OPTIONAL_PINS:
+        if value == "none" and name in SIGNAL_PINS:
             pins[name] = None
         elif value == name == "led":
             pins[name] = DEFAULT_PINS["led"]

@@ -26,7 +26,7 @@ _CHUNK_BYTES = 1024
 
 # The watchdog cannot be stopped, and should not be: if we vanish, it restarts the firmware.
 _HELPERS = """
-import binascii, gc, hashlib, machine, os, sys
+import binascii, gc, hashlib, machine, os, sys, time
 _watchdog = machine.WDT(timeout=8000)
 gc.collect()
 
@@ -56,6 +56,17 @@ def _read(path):
             return file.read()
     except OSError:
         return None
+
+def _pulse(names):
+    pins = []
+    for name in names:
+        try:
+            pins.append(machine.Pin(name, machine.Pin.OUT, value=1))
+        except ValueError:
+            pass
+    time.sleep_ms(300)
+    for pin in pins:
+        pin.value(0)
 
 def _make_folders(paths):
     for path in paths:
@@ -109,6 +120,10 @@ class Repl:
         """On the board's littlefs this replaces a file in one step, whenever the power goes."""
         self.evaluate(f"os.rename({path!r}, {new_path!r})")
 
+    def pulse(self, pins: list[int | str]) -> None:
+        """Raise these pins for a moment, or such of them as the board has."""
+        self.evaluate(f"_pulse({pins!r})")
+
     def keep_awake(self) -> None:
         if time.monotonic() - self._fed_s >= _FEED_S:
             self._fed_s = time.monotonic()
@@ -117,7 +132,7 @@ class Repl:
     def restart(self) -> None:
         """The port goes away, and comes back in a moment."""
         # The pause lets the board confirm the command before it leaves the bus.
-        self._transport.exec_raw_no_follow("import time\ntime.sleep_ms(100)\nmachine.reset()")
+        self._transport.exec_raw_no_follow("time.sleep_ms(100)\nmachine.reset()")
         self.close()
         time.sleep(0.3)
 

@@ -74,6 +74,9 @@ def _choose_source(session: Session) -> None:
             # Unasked, this would quietly give up the board of a unit whose cable is loose.
             if session.confirm("There is no board, but a radar is on USB. Use it directly?", False):
                 session.save({"source": {"kind": "radar"}})
+                session.ask_setting(
+                    "Which radar, isk or aop", "source.model", source.model or "isk"
+                )
         elif len(boards) > 1 and session.guided:
             while port not in boards:
                 port = session.ask(f"Which is this room's board: {', '.join(boards)}", boards[0])

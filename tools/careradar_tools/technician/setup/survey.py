@@ -80,22 +80,23 @@ class Survey:
     def _check_mount(self) -> None:
         session = self._session
         session.instruct("Walk alone from about 1.5 m to 4 m from the radar and back, until told.")
-        measured = mount.mount_from_walk(self._clouds(), session.settings.mount)
-        figures = f"{measured.height_m:.1f} m high and {measured.tilt_deg:.0f} degrees down"
-        if "height_m" not in session.settings.mount.model_fields_set:
-            session.done(f"The walk suggests {figures}. Measure it, and give --mount-height.")
+        stated = session.settings.mount
+        walk = mount.watch_walk(self._clouds(), stated)
+        if "height_m" not in stated.model_fields_set:
+            session.done(f"The walk suggests {walk.describe(stated)}. Measure it to be sure.")
             return
 
-        if not mount.agrees(session.settings.mount, measured) and session.guided:
-            session.instruct(f"The walk suggests {figures}. Please measure again.")
+        if not walk.agrees_with(stated) and session.guided:
+            session.instruct(f"The walk suggests {walk.describe(stated)}. Please measure again.")
             ask_mount(session)
-        stated = session.settings.mount
-        if not mount.agrees(stated, measured):
+            stated = session.settings.mount
+        if not walk.agrees_with(stated):
             raise StepError(
                 f"The mount is given as {stated.height_m:g} m and {stated.tilt_deg:g} degrees, but "
-                f"the walk suggests {figures}. Measure it again, and see that the radar is upright."
+                f"the walk suggests {walk.describe(stated)}. Measure both again, and see that the "
+                "radar is upright."
             )
-        session.done(f"The mount agrees with the walk, which suggests {figures}.")
+        session.done(f"The mount agrees with the walk, which suggests {walk.describe(stated)}.")
 
     def _mark(self, kind: str) -> None:
         if kind == "bed":
