@@ -1,0 +1,143 @@
+"""Whether a stretch of one gate's I/Q holds one breather or two.
+
+A belly, an arm or an echo off a wall also comes from a direction of its own. What gives them away
+is that they move with the chest.
+"""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from careradar.frames import Complexes, Floats, Sensor
+from careradar.vitals import dsp, spatial
+from careradar.vitals.breathing import rhythm
+from careradar.vitals.estimator import ChestWindow
+from careradar.vitals.heart.fused import FusedHeart
+from careradar.vitals.partners.beam import Beam, Focus, explain, likeness
+
+# Whatever has less than this share of the gate's power does not disturb a reading.
+RIVAL_SHARE = 0.02
+_IN_STEP_RIVAL_SHARE = 0.1
+_RIVAL_OVER_NOISE = 10.0
+# The other parts of a body move by these shares of what its chest does.
+_BODY_SHARES = np.linspace(0.2, 1.2, 6)
+# No two chests are closer than this, and no two parts of one trunk further apart.
+_SHOULDER_TO_SHOULDER_M = 0.38
+_IN_STEP = 0.97
+_OUT_OF_STEP = 0.7
+_MOST_LIKENESS = 0.85
+_BREATHING_EVIDENCE = 5.0
+_SMOOTHING_S = 1.0
+_SURE_OF_HEART = 0.9
+_OTHER_HEART_BPM = 5.0
+
+
+class Company(Enum):
+    ALONE = auto()
+    CROWDED = auto()
+    """Two breathe here, and they cannot be told apart."""
+    PAIR = auto()
+    UNCLEAR = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Survey:
+    company: Company
+    beams: tuple[Beam, ...] = ()
+
+
+def survey(iq: Complexes, sensor: Sensor, range_m: float) -> Survey:
+    assert sensor.antennas is not None
+    rate_hz = sensor.frame_rate_hz
+    focus = Focus(iq)
+    powers = np.linalg.eigvalsh(focus.covariance)
+    if powers[-2] < max(RIVAL_SHARE / 4 * focus.power, _RIVAL_OVER_NOISE * powers[0]):
+        return Survey(Company.ALONE)
+
+    first = focus.roundest()
+    first_steps = first.steps_rad(iq, rate_hz)
+    rival, share = _strongest(not_moved_by(focus.moving, first_steps), focus.power)
+    moves_apart = share >= RIVAL_SHARE
+    if not moves_apart:
+        others = focus.moving - np.outer(focus.moving @ first.weights, focus.steerings(first)[0])
+        rival, share = _strongest(others, focus.power)
+        if share < _IN_STEP_RIVAL_SHARE:
+            return Survey(Company.ALONE)
+
+    second = focus.towards(rival)
+    steps = first_steps, second.steps_rad(iq, rate_hz)
+    steerings = focus.steerings(first, second)
+    apart = range_m * _angle_between(*steerings, sensor.antennas) >= _SHOULDER_TO_SHOULDER_M
+    company = _judge_breathing(steps, rate_hz, apart) if moves_apart else Company.ALONE
+    if company in (Company.ALONE, Company.CROWDED) and apart and _are_two_hearts(steps, sensor):
+        company = Company.PAIR
+    separable = first.is_round and second.is_round and likeness(*steerings) < _MOST_LIKENESS
+    if company is Company.PAIR and not separable:
+        company = Company.CROWDED
+    return Survey(company, (first, second))
+
+
+def not_moved_by(moving: Complexes, *steps_rad: Floats) -> Complexes:
+    """What is left of the I/Q without all that moves with these chests."""
+    phases = [dsp.integrate(steps) for steps in steps_rad]
+    parts = np.exp(1j * np.hstack([np.outer(phase, _BODY_SHARES) for phase in phases]))
+    parts -= parts.sum(axis=0) / len(parts)
+    return moving - parts @ explain(moving, parts)
+
+
+def _strongest(moving: Complexes, whole_power: float) -> tuple[Complexes, float]:
+    """The steering of the strongest echo, and its share of the whole."""
+    powers, mixes = np.linalg.eigh(moving.conj().T @ moving / len(moving))
+    return mixes[:, -1].conj(), float(powers[-1]) / whole_power
+
+
+def _judge_breathing(steps: tuple[Floats, Floats], rate_hz: float, apart: bool) -> Company:
+    duration_s = len(steps[0]) / rate_hz
+    rhythms = sorted(_rhythm(one, rate_hz, duration_s) for one in steps)
+    if min(evidence for _, evidence in rhythms) < _BREATHING_EVIDENCE:
+        return Company.UNCLEAR
+
+    first, second = (dsp.smooth(one, _SMOOTHING_S * rate_hz) for one in steps)
+    together = abs(first @ second) / np.sqrt((first @ first) * (second @ second) + dsp.TINY)
+    if apart and together < _IN_STEP:
+        return Company.PAIR if together < _OUT_OF_STEP else Company.CROWDED
+    # A belly may lag its chest, but it keeps the rate or a multiple of it.
+    distinct = _from_multiple(rhythms[0][0], rhythms[1][0]) > 45 / duration_s
+    return Company.PAIR if distinct and together < _OUT_OF_STEP else Company.ALONE
+
+
+def _rhythm(steps: Floats, rate_hz: float, duration_s: float) -> tuple[float, float]:
+    shares = rhythm.speed_spectrum(steps, rate_hz)
+    per_min = float(rhythm.RATES_PER_MIN[shares.argmax()])
+    return per_min, rhythm.peak_evidence(shares, per_min, duration_s)
+
+
+def _are_two_hearts(steps: tuple[Floats, Floats], sensor: Sensor) -> bool:
+    """Two people may breathe in step for minutes, and look like one and a wall echo."""
+    rates_bpm = []
+    for one in steps:
+        displacement_mm = dsp.integrate(one) * sensor.wavelength_mm / (4 * np.pi)
+        window = ChestWindow(
+            end_s=0.0,
+            rate_hz=sensor.frame_rate_hz,
+            wavelength_mm=sensor.wavelength_mm,
+            displacement_mm=displacement_mm,
+            channels_mm=displacement_mm[:, None],
+        )
+        heart = FusedHeart().estimate(window)
+        if heart is None or heart.confidence < _SURE_OF_HEART:
+            return False
+        rates_bpm.append(heart.per_min)
+    return _from_multiple(*sorted(rates_bpm)) > _OTHER_HEART_BPM
+
+
+def _from_multiple(slower: float, faster: float) -> float:
+    return abs(faster - slower * round(faster / slower))
+
+
+def _angle_between(first: Complexes, second: Complexes, antennas: spatial.Antennas) -> float:
+    """In radians, roughly. Errors of the antennas' phases cancel in the ratio of two steerings."""
+    steering, across, up = spatial.steering_grid(antennas)
+    best = int(np.abs(steering @ (first * second.conj())).argmax())
+    return float(np.hypot(across[best], up[best]))
