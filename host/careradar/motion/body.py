@@ -17,7 +17,7 @@ _MOVING_WEIGHT = 2.0
 _MOVING_MPS = 0.2
 _MOVING_HOLD_S = 1.0
 _LEAVING_MPS = 0.45
-_PET_HEIGHT_M = 0.6
+PET_HEIGHT_M = 0.6
 _TRAVELLING_MPS = 0.3
 _UPRIGHT_HEIGHT_M = 0.75
 _UPRIGHT_TICKS = 3
@@ -42,10 +42,10 @@ class Body:
         self._floor = floor
         self._judge = make_judge(first)
         self._last = first
-        self._judged_s = self._moved_s = -float("inf")
+        self._judged_s = self.moved_s = -float("inf")
         self._height_m = self._height_weight = 0.0
         self._quiet_ticks = self._upright_ticks = self._risen_ticks = 0
-        self._has_scurried = False
+        self._scurrying_ticks = 0
         heights_m = sorted(one.height_m for one in list(track.sightings)[:5])
         floor.note_newcomer(heights_m[len(heights_m) // 2], first.place)
 
@@ -55,12 +55,12 @@ class Body:
 
     @property
     def has_been_upright(self) -> bool:
-        return self._upright_ticks >= _UPRIGHT_TICKS
+        return self._upright_ticks >= _UPRIGHT_TICKS and not self.is_pet
 
     @property
     def is_pet(self) -> bool:
-        """Something that gets about at knee height, and has never been seen higher."""
-        return self._has_scurried and not self.has_been_upright
+        """Something that gets about at knee height, and has seldom seemed higher."""
+        return self.fall is None and self._scurrying_ticks > self._upright_ticks
 
     @property
     def was_leaving(self) -> bool:
@@ -70,7 +70,7 @@ class Body:
         return self._last.speed_mps > _LEAVING_MPS and not slowed
 
     def is_moving(self, now_s: float) -> bool:
-        return now_s - self._moved_s < _MOVING_HOLD_S
+        return now_s - self.moved_s < _MOVING_HOLD_S
 
     def advance(self, now_s: float) -> list[list[Sighting]]:
         """Take in what the track has newly seen. Returns the bouts of walking that ended."""
@@ -95,7 +95,7 @@ class Body:
         high_m, low_m = heights_m[len(heights_m) * 4 // 5], heights_m[len(heights_m) // 10]
         start_s = max(one.t_s for one in recent if one.height_m >= high_m - (high_m - low_m) / 5)
         self.fall = SuspectedFall(start_s, now_s)
-        self._upright_ticks, self._risen_ticks = _UPRIGHT_TICKS, 0
+        self._upright_ticks, self._risen_ticks = max(self._upright_ticks, _UPRIGHT_TICKS), 0
         return self.fall
 
     def _pass_quiet(self, now_s: float, ticks: int) -> None:
@@ -110,7 +110,7 @@ class Body:
         self._height_weight = min(self._height_weight + vote, _HEIGHT_MEMORY)
         self._height_m += (sighting.height_m - self._height_m) * vote / self._height_weight
         if _shows_movement(sighting):
-            self._moved_s = sighting.t_s
+            self.moved_s = sighting.t_s
         if self.fall:
             self._watch_for_rising()
             return []
@@ -118,8 +118,8 @@ class Body:
         height_m, is_stated = self.height_m, self._floor.is_stated
         self._upright_ticks += height_m > _UPRIGHT_HEIGHT_M or not is_stated
         if self.bouts.under_way and sighting.speed_mps > _TRAVELLING_MPS:
-            if is_stated and height_m < _PET_HEIGHT_M:
-                self._has_scurried = True
+            if is_stated and height_m < PET_HEIGHT_M:
+                self._scurrying_ticks += 1
             else:
                 self._floor.note_walker(sighting.height_m, sighting.place)
         return self.bouts.add(sighting)

@@ -1,4 +1,4 @@
-"""Tells bodies from their reflections.
+"""Tells bodies from their reflections, and from fans.
 
 An echo that came by way of a wall has travelled further than the direct one, exists only while
 its source moves, and is weaker on average. A track is confirmed by the time for which no other
@@ -19,15 +19,19 @@ _WEAKER = 0.8
 _MUCH_WEAKER = 0.3
 _OWN_DOPPLER_MPS = 0.3
 _SAME_SPOT_M = 0.4
+_WHIR_MPS, _WHIR_S, _WHIR_M = 1.1, 1.0, 0.15
 _FAINT = 0.15
 
 
 def weigh_evidence(tracks: Sequence[Track], seen: dict[Track, Sighting], step_s: float) -> None:
+    bodies = [track for track in seen if not _whirs(track)]
     for track in tracks:
         sighting = seen.get(track)
         if sighting is None:
             change = 0.0 if track.confirmed else -0.25
-        elif any(_explains(other, seen[other], track, sighting) for other in seen):
+        elif track not in bodies:
+            change = -1.0
+        elif any(_explains(other, seen[other], track, sighting) for other in bodies):
             change = -0.5 * min(1.0, sighting.weight / _FULL_WEIGHT)
         else:
             change = min(1.0, sighting.weight / _FULL_WEIGHT)
@@ -45,6 +49,17 @@ def is_stray(track: Track, seen: dict[Track, Sighting], t_s: float) -> bool:
     ):
         return True
     return any(sighting.weight < _FAINT * other.weight for other in seen.values())
+
+
+def _whirs(track: Track) -> bool:
+    """A fan's blades go fast in both directions and get nowhere. No body can keep that up."""
+    if (track.sightings[-1].doppler_rms_mps or 0.0) < _WHIR_MPS:
+        return False
+    recent = track.after(track.seen_s - _WHIR_S)
+    ranges_m = [one.range_m for one in recent]
+    rms_mps = sum(one.doppler_rms_mps or 0.0 for one in recent) / len(recent)
+    net_mps = sum(one.doppler_mps or 0.0 for one in recent) / len(recent)
+    return rms_mps > max(_WHIR_MPS, 2 * abs(net_mps)) and max(ranges_m) - min(ranges_m) < _WHIR_M
 
 
 def _explains(source: Track, direct: Sighting, track: Track, echo: Sighting) -> bool:

@@ -1,6 +1,7 @@
 """One living thing in the room, known by its movement, its breathing or both."""
 
 import math
+from typing import Generic, TypeVar
 
 from careradar.motion.body import Body
 from careradar.motion.floor import Floor
@@ -8,11 +9,20 @@ from careradar.motion.geometry import chest_in_room, zone_at
 from careradar.motion.settings import Mount, Room
 from careradar.occupants import Chest, Person
 
-_ACTIVITY_SETTLE_S = 1.0
+Value = TypeVar("Value")
+
+_SETTLE_S = 1.0
 _NAMED_CHANCE = 0.4
 # Each pair is what it takes to be put on the floor, and to be kept there.
 _ON_FLOOR_CHANCE, _STILL_ON_FLOOR_CHANCE = 0.75, 0.3
-_ON_FLOOR_M, _STILL_ON_FLOOR_M = 0.4, 0.6
+_ON_FLOOR_M, _STILL_ON_FLOOR_M = 0.42, 0.6
+_CLEAR_OF_FLOOR_M = 0.8
+_CONCEIVABLE_CHANCE = 0.03
+_ON_THEIR_FEET = ("walking", "standing", "moving_in_place")
+_LATELY_S = 10.0
+_LONGEST_RESTART_S = 60.0
+# Angle is measured less well than range, and a lying body is long.
+_ACROSS_TRUST = 0.5
 
 
 class Occupant:
@@ -24,13 +34,17 @@ class Occupant:
         self.range_m: float | None = None
         self.place: complex | None = None
         self.zone: str | None = None
+        self.at_door = False
         self.activity = "other"
         self.on_floor_since_s: float | None = None
         self.arrived_s = now_s
         self.alive_s = now_s
         """When movement or breathing was last seen."""
         self._height_m: float | None = None
-        self._next_activity = ("other", now_s)
+        self._chest_height_m: float | None = None
+        self._unaccounted_s = -math.inf
+        self._activity = _Settled(self.activity)
+        self._zone: _Settled[str | None] = _Settled(None)
 
     @property
     def is_down(self) -> bool:
@@ -40,13 +54,54 @@ class Occupant:
     def is_breathing(self) -> bool:
         return self.chest is not None and self.chest.alive
 
+    @property
+    def is_pet(self) -> bool:
+        return self.body is not None and self.body.is_pet
+
+    def is_moving(self, now_s: float) -> bool:
+        return self.body is not None and self.body.is_moving(now_s)
+
+    def note_interruption(self, from_s: float, to_s: float) -> None:
+        """Someone on their feet may have fallen while the unit was blind."""
+        was_about = self.body is not None and from_s - self.body.moved_s < _LATELY_S
+        if was_about and self.activity in _ON_THEIR_FEET and to_s - from_s < _LONGEST_RESTART_S:
+            self._unaccounted_s = to_s
+
+    def distance_m(self, range_m: float | None, place: complex | None) -> float:
+        """How far something is from here: in range, and across where both places are known."""
+        if self.range_m is None or range_m is None:
+            return 0.0
+        across_m = 0.0 if self.place is None or place is None else (self.place - place).real
+        return math.hypot(self.range_m - range_m, _ACROSS_TRUST * across_m)
+
     def update(self, now_s: float, floor: Floor, mount: Mount, room: Room) -> None:
-        if self.is_breathing:
+        chest_place = chest_height_m = None
+        if self.chest and self.chest.alive:
             self.alive_s = now_s
-        if self.body:
-            self._follow_body(self.body, now_s, floor, room)
+            chest_place, chest_height_m = chest_in_room(self.chest, mount)
+        if chest_place is not None and chest_height_m is not None and floor.is_stated:
+            self._chest_height_m = floor.plane.above(chest_height_m, chest_place)
+
+        if body := self.body:
+            self.alive_s = max(self.alive_s, body.track.seen_s)
+            self.place, self.range_m = body.track.place, body.track.sightings[-1].range_m
+            self._height_m = body.height_m if floor.is_stated else None
+            if body.is_moving(now_s):
+                self._chest_height_m = None
         elif self.chest:
-            self._follow_chest(self.chest, now_s, floor, mount, room)
+            self.place, self.range_m = chest_place or self.place, self.chest.range_m
+            self._height_m = self._chest_height_m
+        zone = None if self.place is None else zone_at(room, self.place)
+        self.zone = self._zone.follow(zone, now_s, at_once=now_s == self.arrived_s)
+        self.at_door = zone == "door"
+
+        could_be_down = floor.is_stated and zone != "bed"
+        is_down = bool(body and body.fall) or (could_be_down and self._lies_on_floor())
+        if is_down != self.is_down:
+            self.on_floor_since_s = now_s if is_down else None
+        activity = self._likeliest_activity()
+        is_plain = activity == "walking" or is_down or now_s == self.arrived_s
+        self.activity = self._activity.follow(activity, now_s, at_once=is_plain)
 
     def describe(self, person_id: int, now_s: float) -> Person:
         body, place = self.body, self.place
@@ -56,7 +111,7 @@ class Occupant:
             y_m=None if place is None else place.imag,
             height_m=self._height_m,
             range_m=self.range_m,
-            moving=body.is_moving(now_s) if body else False,
+            moving=self.is_moving(now_s),
             activity=self.activity,
             zone=self.zone,
             gate_id=self.chest.gate_id if self.chest else None,
@@ -65,38 +120,29 @@ class Occupant:
             on_floor_since_s=self.on_floor_since_s,
         )
 
-    def _follow_body(self, body: Body, now_s: float, floor: Floor, room: Room) -> None:
-        self.alive_s = max(self.alive_s, body.track.seen_s)
-        self.place = body.track.place
-        self.range_m = body.track.sightings[-1].range_m
-        self.zone = zone_at(room, self.place)
-        self._height_m = body.height_m if floor.is_stated else None
+    def _lies_on_floor(self) -> bool:
+        """Points say how a body came to rest. A chest's elevation, if known, checks that."""
+        body = self.body
+        if body and body.bouts.under_way:
+            return False
+        chance = body.verdict.postures["on_floor"] if body else 0.0
+        unaccounted = body is None or body.moved_s < self._unaccounted_s
+        if (height_m := self._chest_height_m) is not None:
+            if height_m > _CLEAR_OF_FLOOR_M:
+                return False
+            is_low = height_m < (_STILL_ON_FLOOR_M if self.is_down else _ON_FLOOR_M)
+            if is_low and (unaccounted or chance > _CONCEIVABLE_CHANCE):
+                return True
+        elif body and unaccounted and self.zone != "chair" and (self.is_breathing or self.is_down):
+            return True
+        return chance > (_STILL_ON_FLOOR_CHANCE if self.is_down else _ON_FLOOR_CHANCE)
 
-        chance = body.verdict.postures["on_floor"]
-        could_be = floor.is_stated and self.zone != "bed" and not body.bouts.under_way
-        needed = _STILL_ON_FLOOR_CHANCE if self.is_down else _ON_FLOOR_CHANCE
-        self._set_down(body.fall is not None or (could_be and chance > needed), now_s)
-        self._settle_activity(self._activity_of(body), now_s)
-
-    def _follow_chest(
-        self, chest: Chest, now_s: float, floor: Floor, mount: Mount, room: Room
-    ) -> None:
-        self.range_m = chest.range_m
-        self.place, height_m = chest_in_room(chest, mount)
-        self.zone = None if self.place is None else zone_at(room, self.place)
-        if self.place is not None and height_m is not None and floor.is_stated:
-            self._height_m = floor.plane.above(height_m, self.place)
-            limit_m = _STILL_ON_FLOOR_M if self.is_down else _ON_FLOOR_M
-            self._set_down(self.zone != "bed" and self._height_m < limit_m, now_s)
-        self._settle_activity("lying" if self.is_down or self.zone == "bed" else "other", now_s)
-
-    def _set_down(self, is_down: bool, now_s: float) -> None:
-        if is_down != self.is_down:
-            self.on_floor_since_s = now_s if is_down else None
-
-    def _activity_of(self, body: Body) -> str:
+    def _likeliest_activity(self) -> str:
+        body = self.body
         if self.is_down:
             return "lying"
+        if body is None:
+            return "lying" if self.zone == "bed" else "other"
         if body.bouts.under_way:
             return "walking"
         chances = dict(body.verdict.postures)
@@ -105,9 +151,17 @@ class Occupant:
         likeliest = max(chances, key=chances.__getitem__)
         return likeliest if chances[likeliest] > _NAMED_CHANCE else "other"
 
-    def _settle_activity(self, activity: str, now_s: float) -> None:
-        if activity != self._next_activity[0]:
-            self._next_activity = (activity, now_s)
-        settle_s = 0 if activity == "walking" else _ACTIVITY_SETTLE_S
-        if now_s - self._next_activity[1] >= settle_s or math.isclose(now_s, self.arrived_s):
-            self.activity = activity
+
+class _Settled(Generic[Value]):
+    """A value that changes only when its successor has lasted."""
+
+    def __init__(self, value: Value) -> None:
+        self._value = self._next = value
+        self._next_since_s = 0.0
+
+    def follow(self, value: Value, now_s: float, *, at_once: bool) -> Value:
+        if value != self._next:
+            self._next, self._next_since_s = value, now_s
+        if at_once or now_s - self._next_since_s >= _SETTLE_S:
+            self._value = value
+        return self._value

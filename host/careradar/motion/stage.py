@@ -22,6 +22,7 @@ from careradar.records import Record
 
 _LONGEST_STEP_S = 0.6
 _FIRST_COUNT_S = 1.5
+_PET_DOUBT_S = 5.0
 
 
 class MotionStage:
@@ -110,10 +111,12 @@ class MotionStage:
         census = self._census
         for occupant in census.occupants:
             occupant.alive_s += elapsed_s - step_s
+            if elapsed_s > step_s:
+                occupant.note_interruption(now_s - elapsed_s, now_s)
 
         self._tracker.update(now_s, step_s, self._clouds.take(self._floor))
-        census.admit_tracks(now_s)
-        census.match_chests(self._chests, now_s)
+        census.admit_tracks(now_s, self._floor)
+        census.match_chests(self._chests, now_s, self._mount)
         for occupant in census.occupants:
             if body := occupant.body:
                 self._watch(occupant, body, now_s, ended)
@@ -173,7 +176,9 @@ class MotionStage:
         if body is None or body.has_been_upright:
             return True
         # Something low is a person on the floor only once it has failed to trot off.
-        return not body.is_pet and (occupant.id is not None or now_s - occupant.arrived_s > 5)
+        return not body.is_pet and (
+            occupant.id is not None or now_s - occupant.arrived_s > _PET_DOUBT_S
+        )
 
     def _id_of(self, occupant: Occupant) -> int:
         if occupant.id is None:

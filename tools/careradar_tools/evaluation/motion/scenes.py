@@ -1,4 +1,4 @@
-"""Short simulated scenes of one act each, with the mount, the person and the place drawn at random."""
+"""Short simulated scenes of one act each. The mount, person and place are drawn at random."""
 
 import math
 import random
