@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 from scipy import io, signal
 
+from careradar_tools.reports.sketch import Trace
+
 FALL = "falls/ttsnet-iwr6843aop/h150/S1_fall_01.csv.gz"
 SITTING = "falls/ttsnet-iwr6843aop/h150/S1_sit_down_01.csv.gz"
 MOUNT = ("--mount-height", 1.5, "--mount-tilt", 0)
@@ -163,3 +165,14 @@ def test_files_of_one_name_get_a_plot_each(data, run, tmp_path):
     first, second = (plot.read_bytes() for plot in (tmp_path / "plots").iterdir())
     assert first.startswith(b"\x89PNG")
     assert first != second
+
+
+def test_a_long_recording_is_thinned_evenly_for_its_plot():
+    trace = Trace(limit=100)
+    for t_s in range(10_000):
+        trace.add((t_s, None))
+
+    times_s = trace.columns()[0]
+    assert 50 <= len(times_s) <= 100
+    assert set(np.diff(times_s)) == {128}
+    assert times_s[-1] > 10_000 - 128
