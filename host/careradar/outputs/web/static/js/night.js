@@ -37,7 +37,7 @@ function rows(night) {
   const longest = night.pauses && `longest ${night.longest_pause_s.toFixed(0)} s`;
   return [
     night.to_bed && ["Went to bed", clock(night.to_bed)],
-    night.to_bed && ["Got up", night.out_of_bed ? clock(night.out_of_bed) : "Not seen yet"],
+    night.out_of_bed && ["Got up", clock(night.out_of_bed)],
     rate("Breathing", night.breathing),
     rate("Heart", night.heart),
     ["Breathing pauses", night.breathing_watched_s ? `${night.pauses}` : "Not measured", longest],
