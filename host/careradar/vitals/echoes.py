@@ -1,6 +1,6 @@
-"""Finds gates that show someone who is already seen better in another: off a wall, or their belly."""
+"""Finds gates that show someone who is seen better in another: off a wall, or their belly."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import permutations
 
 import numpy as np
@@ -18,10 +18,14 @@ class EchoWatch:
     def __init__(self) -> None:
         self._likeness: dict[tuple[int, int], int] = {}
 
-    def update(self, monitors: Mapping[int, ChestMonitor]) -> set[int]:
+    def update(
+        self, monitors: Mapping[int, ChestMonitor], partners: Collection[set[int]]
+    ) -> set[int]:
         """The ids of the gates that are echoes. A verdict stands while nothing can test it."""
         known, self._likeness = self._likeness, {}
         for pair in permutations(monitors, 2):
+            if set(pair) in partners:
+                continue
             echo, source = (monitors[gate_id] for gate_id in pair)
             likeness = known.get(pair, 0)
             is_candidate = likeness > 0 or (

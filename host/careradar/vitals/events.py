@@ -18,6 +18,8 @@ from careradar.vitals.spatial import moving_power
 _SMOOTHING_S = 1.4
 _BASELINE_S = 120
 _FIRST_BASELINE_S = 10
+# A younger baseline is more likely wrong than the breaths that fall short of it.
+_SETTLED_BASELINE_S = 20
 # Longer than the rest between two slow breaths, and short enough to ignore drift.
 _QUIET_S = 6.0
 # What a pulse may leave after smoothing. It matters only where breaths are very small.
@@ -176,7 +178,10 @@ class EventWatch:
             self._paused_in_shallow = False
             self._faint_mm = math.inf if ended else self._faint_mm
             return self._if_long(Spell("shallow", *ended)) if ended and not is_pause else []
-        if not pausing and self._end_s - max(start_s, self.resumed_s) > _LONGEST_SHALLOW_S:
+        lasted_s = 0.0 if pausing else self._end_s - max(start_s, self.resumed_s)
+        if lasted_s > self._settings.min_event_s and len(self._depths_mm) < _SETTLED_BASELINE_S:
+            self.learn_depth()
+        elif lasted_s > _LONGEST_SHALLOW_S:
             self.learn_depth()
             return [Spell("shallow", max(start_s, self.resumed_s), self._end_s)]
         return []

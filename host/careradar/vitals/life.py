@@ -7,8 +7,11 @@ from careradar.vitals.estimator import Estimate
 # The confidence at which breathing alone proves a person. The board may have gated a curtain,
 # whereas a chest table was made of what someone took for a chest.
 _SURE_IN_A_ROOM = 0.98
-_SURE_IN_A_TABLE = 0.85
-_SURE_PULSE = 0.75
+_SURE_IN_A_TABLE = 0.88
+_SURE_PULSE = 0.85
+_DOUBT_OF_BOTH = 0.03
+# Noise reaches the confidence of a weak reading now and then, but seldom this.
+_STILL_THERE = 0.8
 # After this much proof, any reading will do to keep the belief.
 _ESTABLISHED_S = 20
 # How long after a movement a person is presumed to be there without a sign of life.
@@ -43,13 +46,19 @@ class Life:
         self, t_s: float, breathing: Estimate | None, heart: Estimate | None, pausing: bool
     ) -> None:
         """Call once a second."""
-        proof = breathing is not None and (breathing.confidence >= self._sure or heart is not None)
+        by_breath = breathing.confidence if breathing else 0.0
+        by_pulse = heart.confidence if heart else 0.0
+        together = (
+            min(by_breath, by_pulse) > 0 and (1 - by_breath) * (1 - by_pulse) < _DOUBT_OF_BOTH
+        )
+        proof = by_breath >= self._sure or together or self._is_plain(heart)
         self._proof_s += proof
         established = self._in_a_table or self._proof_s >= _ESTABLISHED_S
-        lately = t_s - self._seen_s < _PRESUMED_S and self._proof_s > 0
+
         # A pulse alone may be a machine's hum, so it only shows that someone known is still there.
-        pulse = heart is not None and (self.alive or lately or self._is_plain(heart))
-        if proof or pulse or (self.alive and established and breathing is not None):
+        lately = t_s - self._seen_s < _PRESUMED_S and self._proof_s > 0
+        sign = max(by_pulse, by_breath if established else 0.0)
+        if proof or (self.verified and sign > 0) or (lately and sign >= _STILL_THERE):
             self.found(t_s)
         elif pausing and self.verified:
             self._seen_s = t_s
@@ -59,6 +68,8 @@ class Life:
                 self.gone()
                 self._proof_s = 0
 
-    def _is_plain(self, heart: Estimate) -> bool:
+    def _is_plain(self, heart: Estimate | None) -> bool:
         """A table may be of a held breath, or have had its breathing filtered out."""
-        return self._in_a_table and heart.is_pulse and heart.confidence >= _SURE_PULSE
+        if heart is None or not self._in_a_table:
+            return False
+        return heart.is_pulse and heart.confidence >= _SURE_PULSE

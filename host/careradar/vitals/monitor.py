@@ -197,6 +197,8 @@ class ChestMonitor:
             return
         is_slow_pulse = heart is not None and abs(heart.per_min - breathing.per_min) < 3
         sure = breathing.confidence >= _SURE_OF_FAINT_BREATHING and not is_slow_pulse
+        # As a pause ends, the depth is the first breath's, but the rhythm may be a neighbour's.
+        sure &= not self.events.is_ending
         if not (sure and self.events.hear_faint_breathing(window.phase_is_clean)):
             self.readings.doubt_breathing()
 

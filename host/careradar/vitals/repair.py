@@ -121,6 +121,19 @@ def bridge(steps: Floats, wrong: NDArray[np.bool_]) -> Floats:
     return mended
 
 
+def level_steps(steps: Floats, stepped: NDArray[np.bool_]) -> Floats:
+    """Take out the radar's own steps, and leave the noise that was under them.
+
+    Bridging them would leave a quiet sample once a second, which is a rhythm too.
+    """
+    excess = steps - bridge(steps, stepped)
+    noise = quantile(np.abs(steps[1:-1] - (steps[2:] + steps[:-2]) / 2).ravel(), 0.7)
+    left = excess[stepped] - np.median(excess[stepped], axis=0)
+    levelled = steps - excess
+    levelled[stepped] += np.where(np.abs(left) < 2 * noise, left, 0)
+    return levelled
+
+
 def resample(t_s: NDArray, values: NDArray, at_s: NDArray) -> NDArray:
     """Linear interpolation of all columns at once, level beyond the ends."""
     if values.ndim == 1:

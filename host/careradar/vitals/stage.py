@@ -100,7 +100,7 @@ class VitalsStage:
                 del self._monitors[gate_id]
                 self._person_ids.pop(gate_id, None)
 
-        self._echo_ids = self._echo_watch.update(self._monitors)
+        self._echo_ids = self._echo_watch.update(self._monitors, self._partners.pairs)
         self.chests = tuple(
             monitor.chest
             for gate_id, monitor in self._monitors.items()
@@ -114,7 +114,7 @@ class VitalsStage:
             return monitor.obscure(t_s)
         monitor.is_blend = gate_id in partners.crowded
         # Of two at one range, only their own beam can say who moved.
-        body_moves = gate_id not in partners.apart and self._body_moves(monitor.chest)
+        body_moves = not partners.is_paired(gate_id) and self._body_moves(monitor.chest)
         return monitor.tick(t_s, body_moves, final)
 
     def _body_moves(self, chest: Chest) -> bool:

@@ -83,9 +83,14 @@ class WindowMaker:
     def _mended(self, samples: Samples, steps: Floats, channels: Floats) -> tuple[Floats, Floats]:
         periods = np.maximum((samples.t_s[1:] - samples.t_s[:-1]) * self._rate_hz, 0.25)
         speeds = steps / periods
-        wrong = repair.impulses(speeds) | repair.clock_steps(speeds, self._rate_hz)
+        stepped = repair.clock_steps(speeds, self._rate_hz)
         if samples.reference_turn_rad is not None:
-            wrong |= repair.reference_steps(samples.reference_turn_rad[1:])
+            stepped |= repair.reference_steps(samples.reference_turn_rad[1:])
+        if stepped.any():
+            steps, channels = (repair.level_steps(one, stepped) for one in (steps, channels))
+            speeds = steps / periods
+
+        wrong = repair.impulses(speeds)
         rebased = samples.rebased[1:]
         if rebased.any():
             wrong |= np.abs(repair.bridge(speeds, rebased) - speeds) * periods > _BELIEVED_JUMP_MM

@@ -48,7 +48,7 @@ class FusedBreathing:
         index = self._track(views, window.end_s)
         per_min = float(RATES_PER_MIN[index])
         evidences = [rhythm.peak_evidence(view, per_min, window.duration_s) for view in views]
-        evidence = 0.6 * max(evidences) + 0.4 * sum(evidences)
+        evidence = _joint(evidences)
         self._is_unsure = evidences[0] < _SURE_EVIDENCE
         cell_per_min = 60 / window.duration_s
         if len(views) == 1:
@@ -78,6 +78,14 @@ class FusedBreathing:
             score * (2 * elapsed_s / _FRESH_EVIDENCE_S / len(views) ** 0.5), elapsed_s
         )
         return int(self._filter.belief.argmax())
+
+
+def _joint(evidences: list[float]) -> float:
+    if len(evidences) == 1:
+        return evidences[0]
+    # Phase and rotation share their noise. The best of several views flatters, hence the toll.
+    weaker, stronger = sorted([max(evidences[:2]), evidences[2]])
+    return stronger + 0.6 * weaker - 0.5
 
 
 def _common_peak(views: list[Floats], evidences: list[float], index: int) -> float:

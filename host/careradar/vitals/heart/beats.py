@@ -38,6 +38,7 @@ def beat_times_s(displacement: Floats, rate_hz: float, bpm: float) -> Floats | N
     )
     if likeness.min() < _LEAST_LIKENESS or (starts[1:] - starts[:-1]).max() > _LONGEST * period:
         return None
-    return (
-        np.array([dsp.peak_position(match, start) for start in starts.tolist()]) + reach
-    ) / rate_hz
+    # Time each beat by its liveliest instant, so that the next window times it alike.
+    instant = int(dsp.smooth(template**2, 0.25 * period).argmax())
+    positions = np.array([dsp.peak_position(match, start) for start in starts.tolist()])
+    return (positions + instant) / rate_hz

@@ -13,7 +13,7 @@ from careradar.vitals.heart.cues import RATES_BPM, STEP
 from careradar.vitals.heart.judge import load_judge
 from careradar.vitals.rate_filter import RateFilter
 
-WINDOW_S = 20.0
+WINDOW_S = 24.0
 # Windows overlap, so one is new evidence only once in this time.
 _FRESH_EVIDENCE_S = 10.0
 _WANDER = 0.012

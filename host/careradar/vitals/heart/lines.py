@@ -12,6 +12,8 @@ from careradar.vitals import dsp
 _PADDED_S = 64
 _TOP_BPM = 780
 _TAPERED_SHARE = 0.5
+# Below this share of the tallest line lies only what the taper leaks.
+_DEEPEST_FLOOR = 1e-5
 _FLOOR_BPM, _FLOOR_SHARE = 26.0, 0.12
 # A heart wanders within a window by a share of its rate, and so does each harmonic.
 _STEADY_SHARE, _UNSTEADY_SHARE = 0.012, 0.05
@@ -39,7 +41,8 @@ class Lines:
         layout = _layout(rate_hz)
         spectrum = fft.rfft(values * dsp.taper(len(values), _TAPERED_SHARE), layout.size)
         spectrum = spectrum[: layout.count]
-        power = spectrum.real**2 + spectrum.imag**2 + dsp.TINY
+        power = spectrum.real**2 + spectrum.imag**2
+        power += _DEEPEST_FLOOR * power.max() + dsp.TINY
         # A mean of logarithms is little moved by lines. Euler's constant undoes its bias.
         log_floor = layout.floor.means(dsp.integrate(np.log(power))) + np.euler_gamma
         ratio = power * np.exp(-log_floor)

@@ -214,7 +214,10 @@ def _confidence_table(ours: list[tuple[_Set, Sign, Score]]) -> Table:
             right = errors[(confidences >= low) & (confidences < high)] <= tolerance
             share = 100 * float(right.mean()) if len(right) else None
             rows.append([sign, f"{low:g} to {min(high, 1):g}", len(right), share])
-    method = "All readings of the default on the real recordings above. Right means within 2 breaths or 5 beats a minute."
+    method = (
+        "All readings of the default on the real recordings above. "
+        "Right means within 2 breaths or 5 beats a minute."
+    )
     columns = ["rate", "confidence", "readings", "right, %"]
     return Table("confidence", "Confidence", "real radar", method, columns, rows)
 

@@ -11,7 +11,11 @@ from careradar.vitals import dsp, repair
 
 _RATES_HZ = (10, 12.5, 16, 20, 20, 20, 20, 20, 25, 30, 40, 50, 80, 100, 100)
 _RAD_PER_MM = 2.5
-PULSELESS_SHARE = 0.2
+_PHANTOM_SHARE = 0.15
+PULSELESS_SHARE = 0.25
+
+_Made = tuple[Floats, float | None, float | None, Floats | None]
+"""Displacement, breathing rate, heart rate and the pulse's fundamental."""
 
 
 @dataclass(frozen=True)
@@ -21,39 +25,65 @@ class Example:
     breathing_per_min: float | None
     """As the breathing estimator might have given it."""
     heart_bpm: float | None
+    fundamental: Floats | None
+    """Of the pulse: a wave of size 1, with a crest at every beat."""
 
 
 def random_chest(random: Generator, duration_s: float) -> Example:
     rate_hz = float(random.choice(_RATES_HZ))
     t_s = np.arange(round(duration_s * rate_hz)) / rate_hz
-    breathing_per_min = (
-        _between(random, 6, 40) if random.random() < 0.5 else _between(random, 10, 24)
-    )
-    cycles = (
-        breathing_per_min / 60 * (t_s + _between(random, 0.02, 0.6) * _wander(random, t_s, 0.1))
-    )
+    per_min = _between(random, *((6, 40) if random.random() < 0.6 else (10, 24)))
+    make = _phantom if random.random() < _PHANTOM_SHARE else _person
+    chest_mm, breathing_per_min, heart_bpm, fundamental = make(random, t_s, per_min)
+
+    if breathing_per_min is None or random.random() < 0.08:
+        breathing_per_min = _between(random, 6, 40) if random.random() < 0.5 else None
+    steps = np.diff(chest_mm)
+    mended_mm = dsp.integrate(repair.bridge(steps, repair.impulses(steps)))
+    return Example(mended_mm, rate_hz, breathing_per_min, heart_bpm, fundamental)
+
+
+def _person(random: Generator, t_s: Floats, per_min: float) -> _Made:
+    cycles = per_min / 60 * (t_s + _between(random, 0.01, 0.6) * _wander(random, t_s, 0.1))
     cycles += random.random()
     breathes = random.random() < 0.88
     chest_mm = _breathing(random, t_s, cycles) * breathes
 
-    heart_bpm = None
+    heart_bpm = fundamental = None
     if random.random() > PULSELESS_SHARE:
         beats_s = _beat_times(random, t_s, cycles)
-        inside = beats_s[(beats_s > 0) & (beats_s < duration_s)]
+        inside = beats_s[(beats_s > 0) & (beats_s < t_s[-1])]
         heart_bpm = 60 * (len(inside) - 1) / float(np.ptp(inside))
-        chest_mm = chest_mm + _pulse(random, t_s, beats_s, cycles)
+        pulse_mm = _pulse(random, t_s, beats_s, cycles)
+        turns = np.exp(1j * math.tau * np.interp(t_s, beats_s, np.arange(len(beats_s))))
+        fundamental = np.cos(np.angle(turns * np.vdot(turns, pulse_mm - pulse_mm.mean())))
+        chest_mm = chest_mm + pulse_mm
 
     chest_mm = _distorted(random, chest_mm + _sway(random, t_s)) + _noise(random, t_s, cycles)
     if random.random() < 0.08:
-        # Some sources hand over a speed, or a signal with the breathing filtered out.
-        chest_mm = chest_mm - dsp.smooth(chest_mm, rate_hz * _between(random, 0.3, 1.5))
-    steps = np.diff(chest_mm)
-    told = 60 * np.ptp(cycles) / duration_s * (1 + 0.02 * random.normal())
-    if not breathes or random.random() < 0.08:
-        told = _between(random, 6, 40) if random.random() < 0.5 else None
-    return Example(
-        dsp.integrate(repair.bridge(steps, repair.impulses(steps))), rate_hz, told, heart_bpm
-    )
+        # Some sources have had the breathing filtered out.
+        chest_mm = chest_mm - dsp.smooth(chest_mm, _between(random, 0.3, 1.5) / t_s[1])
+    measured = 60 * float(np.ptp(cycles)) / t_s[-1] * (1 + 0.015 * random.normal())
+    return chest_mm, measured if breathes else None, heart_bpm, fundamental
+
+
+def _phantom(random: Generator, t_s: Floats, per_min: float) -> _Made:
+    """A test rig: perfectly even, and perhaps without noise."""
+    cycles = per_min / 60 * t_s + random.random()
+    breathes = random.random() < 0.88
+    chest_mm = _breathing(random, 0 * t_s, cycles) * breathes
+    heart_bpm = fundamental = None
+    if random.random() > PULSELESS_SHARE:
+        heart_bpm = _between(random, 34, 184)
+        share = (heart_bpm / 60 * t_s + random.random()) % 1
+        width = _between(random, 0.04, 0.15)
+        bump = np.exp(-0.5 * ((share - 0.5) / width) ** 2)
+        beat = np.sin(math.pi * share) ** 2 if random.random() < 0.6 else bump
+        chest_mm = chest_mm + _between(random, 0.05, 0.6) * beat
+        fundamental = -np.cos(math.tau * share)
+    noise_mm = _between(random, 2e-5, 0.06) * random.normal(size=len(t_s))
+    chest_mm = _distorted(random, chest_mm) + noise_mm
+    return chest_mm, per_min if breathes else None, heart_bpm, fundamental
 
 
 def _between(random: Generator, low: float, high: float) -> float:
@@ -70,7 +100,7 @@ def _breathing(random: Generator, t_s: Floats, cycles: Floats) -> Floats:
     share = cycles % 1
     inhale = random.uniform(0.28, 0.5)
     form = random.integers(5)
-    if form == 0:
+    if form == 0 or random.random() < 0.1:
         shape = np.sin(math.pi * share) ** 2
     elif form == 1:
         shape = np.sin(math.pi * share) ** _between(random, 1, 6)
@@ -205,7 +235,7 @@ def _distorted(random: Generator, chest_mm: Floats) -> Floats:
             + random.uniform(0, 7)
         )
     )
-    return chest_mm + np.angle(1 + _between(random, 0.03, 0.8) * rival) / _RAD_PER_MM
+    return chest_mm + np.angle(1 + _between(random, 0.04, 0.95) * rival) / _RAD_PER_MM
 
 
 def _noise(random: Generator, t_s: Floats, breath_cycles: Floats) -> Floats:
