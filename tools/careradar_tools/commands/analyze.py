@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -51,7 +52,9 @@ def command(
     Example: careradar analyze points.csv --mount-height 2 --mount-tilt 15
     """
     from careradar.analysis import Analyzer, given_mount
+    from careradar.frames import Frame
     from careradar.sources.files import read_profile
+    from careradar.sources.input_file import InputFile
     from careradar.sources.reading import ReadOptions
     from careradar_tools.console import require_extra, warn
     from careradar_tools.reports.batch import analyze_files
@@ -67,11 +70,12 @@ def command(
         settings = load_settings(config, warn)
     profile = read_profile(radar_cfg) if radar_cfg else None
     options = ReadOptions(fps=fps, profile=profile, carrier_ghz=carrier_ghz, warn=warn)
-    read_raw = None
-    if profile:
+
+    def read_raw(file: InputFile, options: ReadOptions) -> Iterator[Frame]:
         from careradar_tools.research.capture.recognition import Wiring
         from careradar_tools.research.front_end.chip import CaptureReader
 
-        read_raw = CaptureReader(Wiring(lanes, iq_order), radar_model)
+        return CaptureReader(Wiring(lanes, iq_order), radar_model)(file, options)
+
     analyzer = Analyzer(options, given_mount(mount_height, mount_tilt), settings, read_raw)
     analyze_files(files, analyzer, as_json=as_json, broker=mqtt, plots=plots)

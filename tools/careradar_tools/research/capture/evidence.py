@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d
 
 from careradar_tools.research.capture.schedule import Cube
 
@@ -25,9 +26,9 @@ _JUMP_RATIO = 12.0
 
 
 def range_power(stream: Stream, samples: int) -> NDArray[np.float64]:
-    """The mean power of each beat frequency, in chirps of this length."""
+    """Of each beat frequency, in chirps of this length. The median shrugs off interference."""
     chirps = stream[: len(stream) - len(stream) % samples].reshape(-1, samples)
-    return (np.abs(_spectra(chirps)) ** 2).mean(axis=0) + _ROUNDING_POWER
+    return np.median(np.abs(_spectra(chirps)) ** 2, axis=0) + _ROUNDING_POWER
 
 
 def flatness_db(power: NDArray[np.float64]) -> float:
@@ -80,7 +81,7 @@ def breaks_midway(cube: Cube) -> bool:
     if len(cube) < _LEAST_LOOPS:
         return False
     spectra = _spectra(cube[1:]).reshape(len(cube) - 1, -1, cube.shape[-1])
-    power = (np.abs(spectra) ** 2).mean(axis=(0, 1)) + _ROUNDING_POWER
+    power = np.median((np.abs(spectra) ** 2).mean(axis=1), axis=0) + _ROUNDING_POWER
     echoes = power > _ECHO_RATIO * np.quantile(power, 0.25)
     if not echoes.any():
         return False
@@ -92,7 +93,7 @@ def breaks_midway(cube: Cube) -> bool:
     turns = (products / np.maximum(np.abs(products), _ROUNDING_POWER)).sum(axis=0)
     left = np.abs(after - before * np.exp(1j * np.angle(turns))) ** 2 + _ROUNDING_POWER
     at_echoes, elsewhere = (left[..., where].mean(axis=(1, 2)) for where in (echoes, ~echoes))
-    interference = np.maximum(elsewhere / np.median(elsewhere), 1)
+    interference = np.maximum(maximum_filter1d(elsewhere, 3) / np.median(elsewhere), 1)
     return bool((at_echoes / interference).max() > _JUMP_RATIO * np.median(at_echoes))
 
 

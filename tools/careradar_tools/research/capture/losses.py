@@ -29,7 +29,7 @@ def _lost_loops(words: Words, burst: Burst) -> NDArray[np.bool_]:
     loop_words = len(words) // burst.loops
     stretches = words[: len(words) - len(words) % _STRETCH_WORDS].reshape(-1, _STRETCH_WORDS)
     lost = np.zeros(burst.loops, bool)
-    for index in np.flatnonzero(~stretches.any(axis=1)):
+    for index in np.flatnonzero(~stretches.any(axis=1)).tolist():
         first, last = (
             _STRETCH_WORDS * edge // loop_words for edge in (max(index - 1, 0), index + 2)
         )

@@ -36,7 +36,10 @@ class Focus:
 
 def hann_windowed(bins: NDArray[np.complex64]) -> NDArray[np.complex64]:
     """Two range bins fewer, with the same noise power in each."""
-    return (2 * bins[..., 1:-1, :] - bins[..., :-2, :] - bins[..., 2:, :]) / np.float32(6**0.5)
+    windowed: NDArray[np.complex64] = bins[..., 1:-1, :] - bins[..., :-2, :]
+    windowed += bins[..., 1:-1, :] - bins[..., 2:, :]
+    windowed /= 6**0.5
+    return windowed
 
 
 def focus_on_person(

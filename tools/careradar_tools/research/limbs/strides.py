@@ -28,6 +28,8 @@ _LIFT_SHARES = np.linspace(0.25, 0.45, 5)
 # A pole needs about 14 dB to be found. A foot may be 27 dB under the torso, or 7 under a shin.
 _TORSO_SNR_FOR_FEET_DB = 41.0
 _CLEAR_FOOT_SNR_DB = 21.0
+# A flank that points this far beyond its valley is made of stray poles.
+_LATEST_LANDING_S = 0.08
 # A gap between landings this much over the median holds a swing that went unseen.
 _MISSED_SWING_RATIO = 1.6
 
@@ -126,7 +128,10 @@ def _lift_s(t_s: Doubles, foot_mps: Doubles, torso_mps: float) -> float | None:
 def _land_s(t_s: Doubles, foot_mps: Doubles, torso_mps: float) -> float | None:
     """The falling flank, carried on down to the torso's speed."""
     found = _crossings_s(t_s, foot_mps, torso_mps, _LANDING_SHARES)
-    return None if found is None else float(np.polyfit(*found, 1)[1])
+    if found is None:
+        return None
+    land_s = float(np.polyfit(*found, 1)[1])
+    return land_s if land_s < t_s[-1] + _LATEST_LANDING_S else None
 
 
 def _feet_stand_out(tracks: Tracks, peak_s: float) -> bool:

@@ -86,7 +86,7 @@ def find_walks(survey: Survey, mount_height_m: float | None) -> Iterator[Tracks]
 def _best_path(
     t_s: Doubles, speeds_mps: Doubles, rewards: Doubles, acceleration_mps2: float
 ) -> NDArray[np.intp]:
-    """Viterbi's choice of one candidate a block: the most reward, less the squared accelerations."""
+    """One candidate a block, by Viterbi: the most reward, less the squared accelerations."""
     totals = np.nan_to_num(rewards[0], nan=-np.inf)
     choices = []
     for index in range(1, len(t_s)):
