@@ -29,7 +29,7 @@ class EchoWatch:
             echo, source = (monitors[gate_id] for gate_id in pair)
             likeness = known.get(pair, 0)
             is_candidate = likeness > 0 or (
-                echo.echo_power < source.echo_power and known.get(pair[::-1], 0) <= 0
+                echo.place.echo_power < source.place.echo_power and known.get(pair[::-1], 0) <= 0
             )
             if is_candidate:
                 likeness = max(_SUREST_OTHER, min(likeness + _vote(echo, source), _SUREST_ECHO))
@@ -55,7 +55,7 @@ def _vote(echo: ChestMonitor, source: ChestMonitor) -> int:
 
 
 def _correlation(first: ChestMonitor, second: ChestMonitor) -> float | None:
-    if first.window is None or second.window is None:
+    if first.window is None or second.window is None or first.window.end_s != second.window.end_s:
         return None
     shared = min(len(first.events.trace), len(second.events.trace))
     lag = round(first.window.rate_hz / 2)

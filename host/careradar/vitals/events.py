@@ -66,12 +66,13 @@ class EventWatch:
         return self._ending is not None
 
     def update(self, window: ChestWindow, period_s: float, refitted: bool) -> list[Spell]:
-        """Take the still part of the window, once a second. Returns the spells that ended."""
+        """Take the still part of the window, every second or two. Returns the spells that ended."""
         self._rate_hz = window.rate_hz
         self._breath_s = max(_QUIET_S, 1.1 * period_s)
         trace = smooth(window.displacement_mm, _SMOOTHING_S * window.rate_hz)
         if refitted and self.depth_mm is not None:
             self._follow_scale(trace, round((window.end_s - self._end_s) * window.rate_hz))
+        new_s = min(2, round(window.end_s - self._end_s))
         self.trace, self._end_s = trace, window.end_s
         if self.depth_mm is None:
             return []
@@ -82,7 +83,7 @@ class EventWatch:
             spells += self._judge_shallow(self.depth_mm)
         breathing_fully = self._shallow.start_s is None and self._pause.start_s is None
         if breathing_fully and window.duration_s >= self._breath_s:
-            self._depths_mm.append(self._depth_before(0))
+            self._depths_mm.extend([self._depth_before(0)] * new_s)
             self.depth_mm = median(self._depths_mm)
         return spells
 

@@ -9,16 +9,17 @@ from careradar.vitals.estimator import Estimate
 _SURE_IN_A_ROOM = 0.98
 _SURE_IN_A_TABLE = 0.88
 _SURE_PULSE = 0.85
-_DOUBT_OF_BOTH = 0.03
 # Noise reaches the confidence of a weak reading now and then, but seldom this.
-_STILL_THERE = 0.8
+_FAIR = 0.75
+_DOUBT_OF_BOTH = 0.03
 # After this much proof, any reading will do to keep the belief.
-_ESTABLISHED_S = 20
+_ESTABLISHED_S = 20.0
 # How long after a movement a person is presumed to be there without a sign of life.
 _PRESUMED_S = 40.0
 # The same with no movement and no pause: the signal has faded, or it never was a person.
 _FADED_S = 180.0
 _DOUBTED_S = 20.0
+_LONGEST_STEP_S = 2.0
 
 
 class Life:
@@ -28,8 +29,8 @@ class Life:
         """Life was seen since the last movement, so a still chest is not an empty bed."""
         self._in_a_table = in_a_table
         self._sure = _SURE_IN_A_TABLE if in_a_table else _SURE_IN_A_ROOM
-        self._proof_s = 0
-        self._seen_s = -math.inf
+        self._proof_s = 0.0
+        self._seen_s = self._now_s = -math.inf
 
     def moved(self, t_s: float) -> None:
         self.verified = False
@@ -42,34 +43,34 @@ class Life:
     def gone(self) -> None:
         self.alive = self.verified = False
 
+    def needs_pulse(self, t_s: float, breathing: Estimate | None) -> bool:
+        """Where nobody is or was, and nothing breathes, a pulse could only be a machine's."""
+        return self._in_a_table or self.alive or self._was_here(t_s) or breathing is not None
+
     def update(
         self, t_s: float, breathing: Estimate | None, heart: Estimate | None, pausing: bool
     ) -> None:
-        """Call once a second."""
         by_breath = breathing.confidence if breathing else 0.0
         by_pulse = heart.confidence if heart else 0.0
-        together = (
-            min(by_breath, by_pulse) > 0 and (1 - by_breath) * (1 - by_pulse) < _DOUBT_OF_BOTH
+        # A table may be of a held breath, or have had its breathing filtered out.
+        plain_pulse = self._in_a_table and heart is not None and heart.is_pulse
+        both = heart is not None and (1 - by_breath) * (1 - by_pulse) < _DOUBT_OF_BOTH
+        proof = by_breath >= (_FAIR if both else self._sure) or (
+            plain_pulse and by_pulse >= _SURE_PULSE
         )
-        proof = by_breath >= self._sure or together or self._is_plain(heart)
-        self._proof_s += proof
+        self._proof_s += proof * min(t_s - self._now_s, _LONGEST_STEP_S)
+        self._now_s = t_s
+
         established = self._in_a_table or self._proof_s >= _ESTABLISHED_S
-
-        # A pulse alone may be a machine's hum, so it only shows that someone known is still there.
-        lately = t_s - self._seen_s < _PRESUMED_S and self._proof_s > 0
-        sign = max(by_pulse, by_breath if established else 0.0)
-        if proof or (self.verified and sign > 0) or (lately and sign >= _STILL_THERE):
+        sign = max(by_pulse, by_breath) if established else by_pulse * pausing
+        held = self.verified and (sign > 0 or pausing)
+        if proof or held or (self._was_here(t_s) and sign >= _FAIR):
             self.found(t_s)
-        elif pausing and self.verified:
-            self._seen_s = t_s
-        else:
-            patience_s = _FADED_S if established else _DOUBTED_S
-            if t_s - self._seen_s > (patience_s if self.verified else _PRESUMED_S):
-                self.gone()
-                self._proof_s = 0
+            return
+        patience_s = _FADED_S if established else _DOUBTED_S
+        if t_s - self._seen_s > (patience_s if self.verified else _PRESUMED_S):
+            self.gone()
+            self._proof_s = 0.0
 
-    def _is_plain(self, heart: Estimate | None) -> bool:
-        """A table may be of a held breath, or have had its breathing filtered out."""
-        if heart is None or not self._in_a_table:
-            return False
-        return heart.is_pulse and heart.confidence >= _SURE_PULSE
+    def _was_here(self, t_s: float) -> bool:
+        return self._proof_s > 0 and t_s - self._seen_s < _PRESUMED_S

@@ -1,17 +1,18 @@
 """Follows one gate: whether someone is there, what they are doing, and their rates."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from careradar.frames import Sensor
 from careradar.occupants import Chest
-from careradar.vitals import spatial
-from careradar.vitals.estimator import ChestWindow
+from careradar.vitals.estimator import ChestWindow, Estimate
 from careradar.vitals.events import EventWatch, Spell
 from careradar.vitals.history import History, Samples
 from careradar.vitals.life import Life
 from careradar.vitals.movement import MovementWatch
+from careradar.vitals.place import Place
 from careradar.vitals.readings import Readings
 from careradar.vitals.settings import VitalsSettings
 from careradar.vitals.states import State
@@ -23,12 +24,12 @@ _MOVING_FOR_S = 1.5
 _SIGHT_S = 4.0
 _LEAST_SEEN_SHARE = 0.4
 _WAVEFORM_SAMPLES = 10
-_SURVEY_EVERY_S = 6
-_LEAST_SURVEY_S = 10.0
-_INERT_S = 5.0
-# An echo this far under that of the breathing chest, and pure noise, is an empty place.
-_INERT_SHARE = 0.25
+# Circles, weights and angles are learnt this often, once the chest has been still for a while.
+_REFIT_EVERY_S = 6.0
+_SURVEY_EVERY_S = 12.0
 _SURE_OF_FAINT_BREATHING = 0.9
+# By then a pause holds enough of its own to find a pulse in, and must not borrow an older one.
+_OWN_PULSE_S = 9.0
 
 
 def is_chest_table(sensor: Sensor) -> bool:
@@ -40,22 +41,19 @@ class ChestMonitor:
         self.history = History(sensor)
         self.readings = Readings(settings)
         self.events = EventWatch(settings)
+        self.place = Place(sensor)
         self.chest = Chest(gate_id=gate_id, range_m=None, state=State.WARMING_UP, alive=False)
         self.window: ChestWindow | None = None
         """The chest since it last moved, if it can be seen."""
-        self.echo_power = 0.0
         self.is_blend = False
         """Set by the stage while two people are known to share the gate."""
         self._settings = settings
         self._maker = WindowMaker(self.history.rate_hz, sensor.wavelength_mm)
         self._movement = MovementWatch()
         self._life = Life(is_chest_table(sensor))
-        self._still_since_s = self._rhythm_since_s = -math.inf
-        self._breathing_power = 0.0
-        self._depth_is_current = self._crowded = False
-        self._angles_deg: tuple[float | None, float | None] = (None, None)
+        self._still_since_s = self._fitted_s = self._surveyed_s = -math.inf
+        self._depth_is_current = False
         self._range_m: float | None = None
-        self._ticks = gate_id
 
     @property
     def shows_life(self) -> bool:
@@ -67,8 +65,9 @@ class ChestMonitor:
         self._publish(State.NO_PERSON)
 
     def tick(self, t_s: float, body_moving: bool, final: bool = False) -> list[Spell]:
-        """Digest the last second and bring `chest` up to date. Returns the spells that ended."""
-        self._ticks += 1
+        """Bring `chest` up to date, once a second. Returns the spells that ended."""
+        if not (body_moving or final) and self._can_wait(t_s):
+            return []
         if self.history.pending:
             self._range_m = self.history.pending[-1][1].range_m
         new = self.history.take_pending()
@@ -78,23 +77,26 @@ class ChestMonitor:
             return self._lose_sight(t_s, frozen)
 
         spells = self._start_afresh(float(new.t_s[0])) if samples is new else []
-        if samples.t_s[-1] - samples.t_s[0] < _LEAST_WINDOW_S:
+        end_s = float(samples.t_s[-1])
+        if end_s - samples.t_s[0] < _LEAST_WINDOW_S or len(samples.t_s) < self.history.rate_hz:
             self._publish(State.WARMING_UP)
             return spells
 
-        quiet = self.events.quiet_since_s is not None
-        refit = self._ticks % 2 == 0 and not (quiet and self._life.verified)
+        refit = self._should_refit(end_s)
+        self._fitted_s = end_s if refit else self._fitted_s
         window = self._maker.make(samples, self._still_since_s, refit)
-        self._movement.update(window, self.events.depth_mm, breathing=not quiet)
-        moved_s = window.end_s if body_moving else self._movement.moved_s
+        self._movement.update(window, self.events.depth_mm, self.events.quiet_since_s is None)
+        moved_s = end_s if body_moving else self._movement.moved_s
         if moved_s > self._still_since_s:
             spells += self._start_afresh(moved_s)
-        if not self._life.verified and self._is_empty(window):
+        empty = not self._life.verified and self.place.is_empty(window)
+        if empty:
             self._life.gone()
-        if window.end_s - self._still_since_s < _MOVING_FOR_S:
-            self._publish(State.MOVING)
+        if end_s - self._still_since_s < _MOVING_FOR_S:
+            # The phase of an empty place is noise, which looks like movement.
+            self._publish(State.NO_PERSON if empty else State.MOVING)
             return spells
-        return spells + self._measure(window.last(window.end_s - self._still_since_s), refit, final)
+        return spells + self._measure(window.last(end_s - self._still_since_s), refit, final)
 
     def obscure(self, t_s: float) -> list[Spell]:
         """In place of `tick`, for a second in which the chest could not be told from a partner."""
@@ -107,36 +109,81 @@ class ChestMonitor:
     def close(self) -> list[Spell]:
         """End any event under way at the last moment that the chest was seen at rest."""
         window, self.window = self.window, None
-        spells = self.events.interrupt(window.end_s if window else -math.inf)
-        return self._believed(spells)
+        return self._believed(self.events.interrupt(window.end_s if window else -math.inf))
+
+    def _can_wait(self, t_s: float) -> bool:
+        """A still chest in plain sight is analysed on even seconds only, which halves the cost."""
+        window, pending = self.window, self.history.pending
+        if window is None or self.chest.state == State.NO_SIGNAL or math.floor(t_s + 1e-6) % 2 == 0:
+            return False
+        if not pending or t_s - pending[-1][0].t_s > 0.5 or t_s - window.end_s > 1.6:
+            return False
+        if self.chest.waveform_mm:
+            self.chest = replace(self.chest, waveform_mm=_waveform(window, 0))
+        return True
+
+    def _should_refit(self, now_s: float) -> bool:
+        if self._pause_start_s is not None:
+            return False
+        settled = self._depth_is_current or now_s - self._still_since_s > _WARM_UP_S
+        return not settled or now_s - self._fitted_s > _REFIT_EVERY_S - 0.5
 
     def _measure(self, window: ChestWindow, refit: bool, final: bool) -> list[Spell]:
-        self.window = window
-        was_quiet = self.events.quiet_since_s is not None
-        spells = self._believed(self.events.update(window, self.readings.period_s, refit))
-        if not was_quiet and self._has_vanished(window):
-            self._life.gone()
+        self.window, now_s = window, window.end_s
+        events, readings, life = self.events, self.readings, self._life
+        spells = self._believed(events.update(window, readings.period_s, refit))
+        quiet_since_s = events.quiet_since_s
+        if (
+            quiet_since_s is not None
+            and life.alive
+            and self.place.has_vanished(window, quiet_since_s)
+        ):
+            life.gone()
+            return spells + self._restart_unseen(now_s)
 
-        # The two estimators take turns, which halves their cost.
-        self._follow_rhythm()
-        if final or self._ticks % 2 == 0:
-            self._read_breathing(window)
-        if final or self._ticks % 2 == 1:
-            self.readings.read_heart(window)
+        # Breaths before a pause say nothing of the rate within it, or after it.
+        readings.forget_breathing_before(max(quiet_since_s or -math.inf, events.resumed_s))
+        if quiet_since_s is not None and now_s - quiet_since_s >= _OWN_PULSE_S:
+            readings.forget_heart_before(quiet_since_s + 1)
+        readings.read_breathing(window, final, self._believes_breathing)
+        if life.needs_pulse(now_s, readings.breathing):
+            readings.read_heart(window, final)
+        else:
+            readings.drop_heart()
 
-        was_verified = self._life.verified
-        breathing, heart = self.readings.breathing, self.readings.heart
-        self._life.update(window.end_s, breathing, heart, self.events.quiet_since_s is not None)
-        if self._ticks % _SURVEY_EVERY_S == 0 or self._life.verified > was_verified:
-            self._survey(window)
-        self._crowded |= self.is_blend
-        if self._crowded:
-            self._life.found(window.end_s)
-        if (breathing or self._crowded) and self._life.verified and not self._depth_is_current:
-            self.events.learn_depth()
+        was_verified = life.verified
+        life.update(now_s, readings.breathing, readings.heart, quiet_since_s is not None)
+        is_young = life.verified > was_verified or window.duration_s < _WARM_UP_S
+        if quiet_since_s is None and (is_young or now_s - self._surveyed_s > _SURVEY_EVERY_S - 0.5):
+            self.place.survey(window, readings.breathing is not None)
+            self._surveyed_s = now_s
+        if self._is_crowded:
+            life.found(now_s)
+        if (
+            (readings.breathing or self._is_crowded)
+            and life.verified
+            and not self._depth_is_current
+        ):
+            events.learn_depth()
             self._depth_is_current = True
-        self._publish(self._state(window.end_s))
+        self._publish(self._state(now_s))
         return spells
+
+    def _restart_unseen(self, now_s: float) -> list[Spell]:
+        spells = self._start_afresh(now_s)
+        self._publish(State.NO_PERSON)
+        return spells
+
+    def _believes_breathing(self, breathing: Estimate) -> bool:
+        # As a pause ends, the depth is the first breath's, but the rhythm may be a neighbour's.
+        if self.events.is_ending:
+            return False
+        if self.events.quiet_since_s is None or self.window is None:
+            return True
+        heart = self.readings.heart
+        is_slow_pulse = heart is not None and abs(heart.per_min - breathing.per_min) < 3
+        sure = breathing.confidence >= _SURE_OF_FAINT_BREATHING and not is_slow_pulse
+        return sure and self.events.hear_faint_breathing(self.window.phase_is_clean)
 
     def _believed(self, spells: list[Spell]) -> list[Spell]:
         """Against the depth of another posture, only a pause means anything."""
@@ -147,75 +194,27 @@ class ChestMonitor:
     def _is_sparse(self, samples: Samples, t_s: float) -> bool:
         span_s = min(_SIGHT_S, t_s - float(samples.t_s[0]))
         seen = len(samples.t_s) - int(samples.t_s.searchsorted(t_s - span_s))
-        return seen < _LEAST_SEEN_SHARE * span_s * self.history.rate_hz
-
-    def _is_empty(self, window: ChestWindow) -> bool:
-        if window.iq is None or not self._life.alive or window.duration_s < _INERT_S:
-            return False
-        recent = window.iq[-round(_INERT_S * window.rate_hz) :]
-        faint = spatial.moving_power(recent) < _INERT_SHARE * self._breathing_power
-        return faint and spatial.is_inert(recent)
-
-    def _has_vanished(self, window: ChestWindow) -> bool:
-        """The echo went out like a light, which no chest does by ceasing to breathe."""
-        start_s = self.events.quiet_since_s
-        if start_s is None or window.iq is None or not self._is_empty(window):
-            return False
-        breathing = window.iq[: -round((window.end_s - start_s + 1) * window.rate_hz)]
-        recent = window.iq[-round(_INERT_S * window.rate_hz) :]
-        return len(breathing) > 0 and spatial.has_left_its_path(breathing, recent)
+        return seen < _LEAST_SEEN_SHARE * span_s * self.history.rate_hz or t_s - samples.t_s[-1] > 1
 
     def _lose_sight(self, t_s: float, frozen: bool) -> list[Spell]:
         self._publish(State.NO_SIGNAL)
-        if frozen or self.window is None or t_s - self.window.end_s > _SIGHT_S:
+        if frozen or self.window is None or t_s - self.window.end_s > _SIGHT_S + 1:
             self.history.samples = None
             return self._start_afresh(t_s)
         return []
 
     def _start_afresh(self, still_since_s: float) -> list[Spell]:
         spells = self.close()
-        self._still_since_s = self._rhythm_since_s = still_since_s
-        self._depth_is_current = self._crowded = False
-        self._angles_deg = (None, None)
+        self._still_since_s = still_since_s
+        self._depth_is_current = False
+        self.place.forget()
         self._life.moved(still_since_s)
-        self.readings.restart()
+        self.readings.restart(still_since_s)
         return spells
 
-    def _follow_rhythm(self) -> None:
-        """Breaths before a pause say nothing of the rate within it, or after it."""
-        since_s = max(self.events.quiet_since_s or -math.inf, self.events.resumed_s)
-        if since_s > self._rhythm_since_s:
-            self._rhythm_since_s = since_s
-            self.readings.restart_breathing()
-
-    def _read_breathing(self, window: ChestWindow) -> None:
-        self.readings.read_breathing(window.last(window.end_s - self._rhythm_since_s))
-        breathing, heart = self.readings.breathing, self.readings.heart
-        if breathing is None or not (
-            self.events.quiet_since_s is not None or self.events.is_ending
-        ):
-            return
-        is_slow_pulse = heart is not None and abs(heart.per_min - breathing.per_min) < 3
-        sure = breathing.confidence >= _SURE_OF_FAINT_BREATHING and not is_slow_pulse
-        # As a pause ends, the depth is the first breath's, but the rhythm may be a neighbour's.
-        sure &= not self.events.is_ending
-        if not (sure and self.events.hear_faint_breathing(window.phase_is_clean)):
-            self.readings.doubt_breathing()
-
-    def _survey(self, window: ChestWindow) -> None:
-        if window.iq is None:
-            return
-        if self.events.quiet_since_s is None:
-            self.echo_power = spatial.moving_power(window.iq)
-        if self.readings.breathing:
-            self._breathing_power = self.echo_power
-        if window.duration_s < _LEAST_SURVEY_S or self.events.quiet_since_s is not None:
-            return
-        sources = spatial.Sources(window.iq)
-        self._crowded = sources.has_two_breathers(window.rate_hz)
-        antennas = self.history.sensor.antennas
-        if antennas and len(antennas) == window.iq.shape[1]:
-            self._angles_deg = sources.angles_deg(antennas)
+    @property
+    def _is_crowded(self) -> bool:
+        return self.place.is_crowded or self.is_blend
 
     @property
     def _pause_start_s(self) -> float | None:
@@ -225,17 +224,17 @@ class ChestMonitor:
         pause_start_s = self._pause_start_s
         if pause_start_s is not None and now_s - pause_start_s >= self._settings.min_event_s:
             return State.PAUSE
-        if self._crowded:
+        if self._is_crowded:
             return State.AMBIGUOUS
         if self._life.verified and (self.readings.breathing or self.readings.heart):
             return State.MEASURING
-        if now_s - self._rhythm_since_s < _WARM_UP_S and pause_start_s is None:
+        if now_s - self.readings.breathing_since_s < _WARM_UP_S and pause_start_s is None:
             return State.WARMING_UP
         return State.WEAK_SIGNAL if self._life.alive else State.NO_PERSON
 
     def _publish(self, state: State) -> None:
         window = self.window if self._life.verified and state != State.NO_SIGNAL else None
-        gives_rates = window is not None and not self._crowded
+        gives_rates = window is not None and not self._is_crowded
         breathing = self.readings.breathing if gives_rates else None
         heart = self.readings.heart if gives_rates else None
         self.chest = Chest(
@@ -247,21 +246,21 @@ class ChestMonitor:
             heart_bpm=heart.per_min if heart else None,
             pause_start_s=self._pause_start_s if window else None,
             breathing_now=window is not None and self._is_breathing(window.end_s),
-            waveform_mm=_waveform(window) if window else (),
-            azimuth_deg=self._angles_deg[0],
-            elevation_deg=self._angles_deg[1],
+            waveform_mm=_waveform(window, 1) if window else (),
+            azimuth_deg=self.place.angles_deg[0],
+            elevation_deg=self.place.angles_deg[1],
         )
 
     def _is_breathing(self, now_s: float) -> bool:
         if self.events.quiet_since_s is not None or self.events.is_ending:
             return False
-        just_resumed = self._still_since_s < self.events.resumed_s > now_s - _WARM_UP_S
-        return self.readings.breathing is not None or self._crowded or just_resumed
+        just_resumed = self.events.resumed_s > max(self._still_since_s, now_s - _WARM_UP_S)
+        return self.readings.breathing is not None or self._is_crowded or just_resumed
 
 
-def _waveform(window: ChestWindow) -> tuple[float, ...]:
-    """Upwards is towards the radar, which is breathing in."""
-    x = window.displacement_mm
-    second = x[-round(window.rate_hz) :]
-    picks = np.arange(1, _WAVEFORM_SAMPLES + 1) * len(second) // _WAVEFORM_SAMPLES - 1
-    return tuple((x.sum() / len(x) - second[picks]).round(3).tolist())
+def _waveform(window: ChestWindow, age_s: int) -> tuple[float, ...]:
+    """One second, upwards for towards the radar. It runs a second late, to bridge odd seconds."""
+    x, second = window.displacement_mm, round(window.rate_hz)
+    picks = np.arange(1, _WAVEFORM_SAMPLES + 1) * second // _WAVEFORM_SAMPLES - 1
+    picks = np.maximum(picks + len(x) - (age_s + 1) * second, 0)
+    return tuple((x.sum() / len(x) - x[picks]).round(3).tolist())

@@ -15,7 +15,7 @@ _REMEMBERED_S = 60
 _LOOK_BACK_S = 24
 _RECENT_S = 5
 # Smooth movement gives itself away by going further than any sigh.
-_STRIDE_S = 2.0
+_STRIDE_S = 2.5
 _SIGH_RATIO = 4.5
 _LEAST_STRIDE_MM = 10.0
 _DEEPEST_BREATH_MM = 40.0
@@ -25,10 +25,13 @@ class MovementWatch:
     def __init__(self) -> None:
         self.moved_s = -np.inf
         """When the latest movement ended. One rough second is a twitch, and no movement."""
+        self._end_s = -np.inf
         self._usual_mm: deque[float] = deque(maxlen=_REMEMBERED_S)
 
     def update(self, window: ChestWindow, depth_mm: float | None, breathing: bool) -> None:
         roughness = _roughness_by_second(window)
+        new_s = max(1, round(min(window.end_s - self._end_s, _RECENT_S)))
+        self._end_s = window.end_s
         if not roughness:
             return
         # Until there is a past to go by, calm that follows shows what came before to be movement.
@@ -40,7 +43,7 @@ class MovementWatch:
 
         rough = [value > limit_mm for value in reversed(roughness)]
         needed = 2 if window.phase_is_clean else 3
-        for age_s in range(1 if settled else len(rough)):
+        for age_s in range(min(new_s, len(rough)) if settled else len(rough)):
             if rough[age_s] and sum(rough[age_s : age_s + 3]) >= needed:
                 self.moved_s = max(self.moved_s, window.end_s - age_s)
                 break
@@ -50,7 +53,7 @@ class MovementWatch:
         if window.phase_is_clean and stride.max() - stride.min() > max(reach_mm, _LEAST_STRIDE_MM):
             self.moved_s = window.end_s
         if breathing:
-            self._usual_mm.append(roughness[-1])
+            self._usual_mm.extend(roughness[-new_s:])
 
 
 def _roughness_by_second(window: ChestWindow) -> list[float]:

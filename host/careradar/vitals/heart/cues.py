@@ -26,6 +26,7 @@ _LAGS = (1, 2, 3, 1 / 2, 1 / 3)
 _LOUD_LAGS = (1, 2, 1 / 2)
 _LOUDNESS_CUES = len(_LOUD_STEADY) + len(_LOUD_UNSTEADY) + len(_LOUD_LAGS) + 2
 _LOUDNESS_BANDS = 2
+_PLAIN_LINE = 0.7
 _LOG_RATES = np.log(RATES_BPM / 80)[None]
 
 
@@ -54,10 +55,10 @@ def cues(displacement: Floats, rate_hz: float, breathing_per_min: float | None) 
     return np.concatenate(rows, dtype=np.float32)
 
 
-def overtone_strength(column: Floats) -> float:
-    """From one rate's cues: above 1, its rhythm is made of beats and is no pure tone."""
+def is_made_of_beats(column: Floats) -> bool:
+    """From one rate's cues: it shows in more than one line, as no pure tone does."""
     loudness = column[-_LOUDNESS_BANDS * _LOUDNESS_CUES :: _LOUDNESS_CUES]
-    return float(max(*column[1:3], *loudness))
+    return int((column[:4] > _PLAIN_LINE).sum() + (loudness > _PLAIN_LINE).sum()) >= 2
 
 
 def _compressed(ratio: Floats) -> Floats:

@@ -56,7 +56,7 @@ class FusedHeart:
             per_min=bpm,
             beats_s=_beats_s(window, displacement, bpm) if visible > _CLEAR else None,
             confidence=float(belief.sum()) * visible,
-            is_pulse=cues.overtone_strength(found[:, index]) > 1,
+            is_pulse=cues.is_made_of_beats(found[:, index]),
         )
 
 
