@@ -1,5 +1,5 @@
 """Two people at one range, as in a double bed, told apart by their directions.
 
-`survey` finds them in a gate's I/Q, with a `beam` for each. A `side` follows one of them, and `watch`
-turns their gate into two before the vitals stage sees it.
+`watch` stands before the vitals stage, and keeps a `place` for each gate. A `survey` of its I/Q may
+find two people, with a `beam` for each; a `side` then follows each, and makes a gate of them.
 """

@@ -1,4 +1,4 @@
-"""Follows two people in one gate. Each side adapts alone, so one's turn spares the other."""
+"""Follows one of two people in a gate. Each side adapts alone, so one's turn spares the other."""
 
 import cmath
 import math
@@ -13,6 +13,7 @@ from careradar.vitals.spatial import moving_power
 # In radii of the circle.
 _OFF_CIRCLE = 0.45
 _SAME_REST = 0.5
+_LONGEST_HIDDEN_REST_S = 15
 # A pulse and what leaks from the partner stay under this; a breath of 0.6 mm does not.
 _QUIET_POWER = 0.15
 _QUIET_S = 6
@@ -44,15 +45,16 @@ class Side:
         assert shared.iq is not None
         weights, centre = self.beam.weights, self.beam.centre
         echo = complex(shared.iq @ weights) - centre
-        if not shared.rebased:
-            previous = complex(previous_iq @ weights) - centre
-            self._displacement_mm += self._mm_per_rad * cmath.phase(echo * previous.conjugate())
+        turn = echo * (complex(previous_iq @ weights) - centre).conjugate()
+        rebased = shared.rebased or not cmath.isfinite(turn)
+        if not rebased:
+            self._displacement_mm += self._mm_per_rad * cmath.phase(turn)
         return Gate(
             id=self.gate_id,
             range_m=shared.range_m,
             displacement_mm=np.array([self._displacement_mm]),
-            iq=echo * self.steering,
-            rebased=shared.rebased,
+            iq=(echo if cmath.isfinite(echo) else self._rest) * self.steering,
+            rebased=rebased,
         )
 
     def change_bin(self, previous_iq: Complexes, iq: Complexes) -> None:
@@ -71,18 +73,20 @@ class Side:
 
         # A held breath cannot be fitted again, but it can be found where it was left.
         still_rests = self.is_quiet and abs(place - self._rest) < _SAME_REST
+        still_rests &= self.lost_s <= _LONGEST_HIDDEN_REST_S
+        can_fit = len(iq) >= _REGAIN_S * self._rate_hz
         if on_circle and (not self.lost_s or still_rests):
             self.is_quiet = moving_power(echo) < _QUIET_POWER or bool(self.lost_s)
             self.lost_s, self._rest = 0, place
             if self.is_quiet:
                 # The next fit must be of whole breaths.
                 self._fitted_s = _REFIT_EVERY_S - _REFIT_S
-            elif self._fitted_s >= _REFIT_EVERY_S:
+            elif can_fit and self._fitted_s >= _REFIT_EVERY_S:
                 focus = Focus(self._last(iq, _REFIT_S), partner.steering)
                 self._adopt(focus, focus.sharpened(self.beam), partner)
             return
         self.lost_s += 1
-        if self.lost_s % _REGAIN_EVERY_S == 1:
+        if can_fit and self.lost_s % _REGAIN_EVERY_S == 1:
             focus = Focus(self._last(iq, _REGAIN_S), partner.steering)
             self._adopt(focus, focus.towards(self.steering), partner)
 
