@@ -47,7 +47,7 @@ def test_the_same_cases_run_through_real_ports(micropython, cleanup):
     cleanup.callback(adapters.data_port.close)
     cleanup.enter_context(bench)
     pair = f"{adapters.cli_port.path},{adapters.data_port.path}"
-    chosen = "(sleeper and isk-20fps) or stops_reading or sounds_the_buzzer"
+    chosen = "(sleeper and isk-20fps) or stops_reading or board_reboot"
 
     said = run_suite("-k", chosen, "--board", bench.port, "--adapter", pair)
 

@@ -2,6 +2,8 @@
 
 import time
 
+import pytest
+
 from careradar.sources.serial_ports import open_port
 from careradar_device.settings import DEFAULT_PINS
 from careradar_tools.simulator import stories
@@ -10,6 +12,7 @@ from careradar_tools.simulator.emulator import RadarEmulator
 PAUSE_AT_S = 50
 
 
+@pytest.mark.slow
 def test_with_no_host_a_long_pause_sounds_the_buzzer(start_bench):
     scene = stories.bedroom()
     scene.add_person((1.1, 2.5), "lying", heading_deg=0).wait(PAUSE_AT_S).pause_breathing(500)

@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import pytest
 from serial.tools import list_ports
 
+from careradar.sources import live
 from careradar_tools import cli
 from careradar_tools.bench.micropython_bench import MicroPythonBench
 from careradar_tools.simulator import stories
@@ -33,6 +34,7 @@ def usb(monkeypatch):
 def run(monkeypatch, capsys, tmp_path):
     """Runs a command in an empty folder, and returns its status and output."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(live, "_BLIND_AFTER_S", 0.3)  # how soon a missing port is reported
 
     def run_command(*arguments):
         monkeypatch.setattr(sys, "argv", ["careradar", *map(str, arguments)])

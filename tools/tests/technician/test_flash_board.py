@@ -165,7 +165,7 @@ def test_a_slow_flash_outlasts_the_watchdog_and_keeps_another_program(start_boar
 
 @pytest.mark.parametrize(
     "mpy_word",
-    [0x1306, 0x1F06, 0x2F06, 0x1206],
+    [0x1306, 0x1F06, *(pytest.param(word, marks=pytest.mark.slow) for word in (0x2F06, 0x1206))],
     ids=["RP2040", "RP2350", "RP2350 as RISC-V", "RP2040 with MicroPython 1.22"],
 )
 def test_modules_are_compiled_for_what_the_board_reports(mpy_word):

@@ -14,7 +14,7 @@ from careradar_tools.technician.steps import Report
 _RUNNING_FAULTS = ("radar_exception", "frozen_map")
 _BOARD_RESTARTED = Fault("board_restarted", "The board restarted.")
 _NEWS = ("uptime_s", "fault_code")
-_MIN_STATUSES = 3
+_MIN_STATUSES = 2
 _FRAMES_IN_FLIGHT = 2
 _PATIENCE_S = 15.0
 
