@@ -8,10 +8,10 @@ from careradar.vitals.estimator import Estimate
 # whereas a chest table was made of what someone took for a chest.
 _SURE_IN_A_ROOM = 0.98
 _SURE_IN_A_TABLE = 0.88
-_SURE_PULSE = 0.85
+_SURE_PULSE = 0.88
 # Noise reaches the confidence of a weak reading now and then, but seldom this.
-_FAIR = 0.75
-_DOUBT_OF_BOTH = 0.03
+_FAIR, _FAIR_PULSE = 0.72, 0.6
+_LASTING_S = 6.0
 # After this much proof, any reading will do to keep the belief.
 _ESTABLISHED_S = 20.0
 # How long after a movement a person is presumed to be there without a sign of life.
@@ -28,8 +28,7 @@ class Life:
         self.verified = False
         """Life was seen since the last movement, so a still chest is not an empty bed."""
         self._in_a_table = in_a_table
-        self._sure = _SURE_IN_A_TABLE if in_a_table else _SURE_IN_A_ROOM
-        self._proof_s = 0.0
+        self._proof_s = self._fair_s = 0.0
         self._seen_s = self._now_s = -math.inf
 
     def moved(self, t_s: float) -> None:
@@ -52,14 +51,12 @@ class Life:
     ) -> None:
         by_breath = breathing.confidence if breathing else 0.0
         by_pulse = heart.confidence if heart else 0.0
-        # A table may be of a held breath, or have had its breathing filtered out.
-        plain_pulse = self._in_a_table and heart is not None and heart.is_pulse
-        both = heart is not None and (1 - by_breath) * (1 - by_pulse) < _DOUBT_OF_BOTH
-        proof = by_breath >= (_FAIR if both else self._sure) or (
-            plain_pulse and by_pulse >= _SURE_PULSE
-        )
-        self._proof_s += proof * min(t_s - self._now_s, _LONGEST_STEP_S)
+        step_s = min(t_s - self._now_s, _LONGEST_STEP_S)
         self._now_s = t_s
+        fair = by_breath >= _FAIR or (breathing is not None and by_pulse >= _FAIR_PULSE)
+        self._fair_s = self._fair_s + step_s if fair else 0.0
+        proof = self._is_proof(by_breath, by_pulse, heart is not None and heart.is_pulse)
+        self._proof_s += proof * step_s
 
         established = self._in_a_table or self._proof_s >= _ESTABLISHED_S
         sign = max(by_pulse, by_breath) if established else by_pulse * pausing
@@ -71,6 +68,14 @@ class Life:
         if t_s - self._seen_s > (patience_s if self.verified else _PRESUMED_S):
             self.gone()
             self._proof_s = 0.0
+
+    def _is_proof(self, by_breath: float, by_pulse: float, made_of_beats: bool) -> bool:
+        plain_pulse = made_of_beats and by_pulse >= _SURE_PULSE
+        if self._in_a_table:
+            # A table may be of a held breath, or have had its breathing filtered out.
+            return by_breath >= _SURE_IN_A_TABLE or plain_pulse or self._fair_s >= _LASTING_S
+        both = (by_breath > 0 and plain_pulse) or min(by_breath, by_pulse) >= _SURE_PULSE
+        return by_breath >= _SURE_IN_A_ROOM or both
 
     def _was_here(self, t_s: float) -> bool:
         return self._proof_s > 0 and t_s - self._seen_s < _PRESUMED_S

@@ -16,14 +16,15 @@ _USUAL_PERIOD_S = 5.0
 _LONGEST_REST_S = 6.0
 _REST_STEP_S = 2.0
 _SURE = 0.9
-_STEADY_SHARE = 0.02
+_STEADY_BREATHING_SHARE, _STEADY_HEART_SHARE = 0.008, 0.02
 
 
 class _Follower:
     """One estimator, since the moment from which the chest's past is of use to it."""
 
-    def __init__(self, estimator: Callable[[], Estimator]) -> None:
+    def __init__(self, estimator: Callable[[], Estimator], steady_share: float) -> None:
         self._new_estimator = estimator
+        self._steady_share = steady_share
         self.restart(-math.inf)
 
     def restart(self, since_s: float) -> None:
@@ -46,7 +47,7 @@ class _Follower:
             before is not None
             and after is not None
             and after.confidence >= _SURE
-            and abs(after.per_min / before.per_min - 1) < _STEADY_SHARE
+            and abs(after.per_min / before.per_min - 1) < self._steady_share
         )
         rest_s = max(self._rest_s, _REST_STEP_S) + _REST_STEP_S
         self._rest_s = min(rest_s, _LONGEST_REST_S) if steady else 0.0
@@ -58,8 +59,9 @@ class Readings:
     def __init__(self, settings: VitalsSettings) -> None:
         self._min_confidence = settings.min_confidence
         breathing = registry.load(registry.BREATHING, settings.breathing_estimator)
-        self._breathing = _Follower(breathing)
-        self._heart = _Follower(registry.load(registry.HEART, settings.heart_estimator))
+        self._breathing = _Follower(breathing, _STEADY_BREATHING_SHARE)
+        heart = registry.load(registry.HEART, settings.heart_estimator)
+        self._heart = _Follower(heart, _STEADY_HEART_SHARE)
         self.period_s = _USUAL_PERIOD_S
         """Of the last breathing that was believed."""
         self._last_beat_s = -math.inf

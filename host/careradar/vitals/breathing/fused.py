@@ -14,7 +14,8 @@ _WINDOW_S = 30.0
 _LOWEST = 0.85 * BREATHING_RANGE_PER_MIN[0]
 _HIGHEST = 1.15 * BREATHING_RANGE_PER_MIN[1]
 _LEAST_BREATHS = 1.7
-_PRIOR = np.where((RATES_PER_MIN >= _LOWEST) & (RATES_PER_MIN <= _HIGHEST), 1.0, 0.02)
+# Outside the range a peak may still win, and give no reading, but only if it has no rival.
+_WEIGHTS = np.where((RATES_PER_MIN >= _LOWEST) & (RATES_PER_MIN <= _HIGHEST), 1.0, 0.5)
 _WANDER_PER_MIN = 0.4
 _JUMPS_PER_S = 0.003
 # Windows overlap, so a spectrum is new evidence only once in this time.
@@ -29,7 +30,7 @@ _REGULAR = 0.5
 
 class FusedBreathing:
     def __init__(self) -> None:
-        self._filter = RateFilter(_PRIOR, _WANDER_PER_MIN / STEP_PER_MIN, _JUMPS_PER_S)
+        self._filter = RateFilter(_WEIGHTS, _WANDER_PER_MIN / STEP_PER_MIN, _JUMPS_PER_S)
         self._end_s = -np.inf
         self._is_unsure = False
 
@@ -65,6 +66,9 @@ class FusedBreathing:
             evidence = max(evidence, _counted_evidence(breaths))
             agreement = max(agreement, 0.9)
 
+        if window.phase_is_clean and _is_drowned(window):
+            evidence -= _EVIDENCE_SCALE
+
         if not _LOWEST <= per_min <= _HIGHEST or per_min * window.duration_s < 60 * _LEAST_BREATHS:
             return None
         belief = dsp.logistic((evidence - _EVEN_EVIDENCE) / _EVIDENCE_SCALE)
@@ -73,11 +77,19 @@ class FusedBreathing:
     def _track(self, views: list[Floats], end_s: float) -> int:
         elapsed_s = min(end_s - self._end_s, _FRESH_EVIDENCE_S)
         self._end_s = end_s
-        score = np.log(np.array(views) * len(RATES_PER_MIN) + 1).sum(axis=0)
+        score = np.log(np.array(views) * len(RATES_PER_MIN) + 1).sum(axis=0) * _WEIGHTS
         self._filter.update(
             score * (2 * elapsed_s / _FRESH_EVIDENCE_S / len(views) ** 0.5), elapsed_s
         )
         return int(self._filter.belief.argmax())
+
+
+def _is_drowned(window: ChestWindow) -> bool:
+    """Breaths move a chest further than anything quicker does. A fan's blades do the opposite."""
+    lag = max(1, round(window.rate_hz / 10))
+    x = window.displacement_mm[::lag]
+    bends, strokes = x[2:] - 2 * x[1:-1] + x[:-2], x[8:] - x[:-8]
+    return dsp.quantile(np.abs(bends), 0.7) > dsp.quantile(np.abs(strokes), 0.7)
 
 
 def _joint(evidences: list[float]) -> float:
