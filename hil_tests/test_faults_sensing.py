@@ -145,8 +145,8 @@ def test_a_link_too_noisy_to_use_alarms(trial, link):
         wire.spoil(every_bytes=20)
 
     trial.at(0, ruin)
-    trial.at(12, wire.mend)
-    trial.at(25, lambda: setattr(trial.bench.radar, "speed", 40))
+    trial.at(18, wire.mend)
+    trial.at(28, lambda: setattr(trial.bench.radar, "speed", 40))
     assert len(trial.run()) == 1
 
 

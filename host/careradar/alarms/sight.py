@@ -7,10 +7,14 @@ from careradar.frames import Fault, Frame
 
 # Points and chests come in separate packets, so either may be absent from a few frames.
 _ABSENT_S = 1.5
+# Time that is further than both of these from the last measurement was not watched.
+_VOUCHED_S = 0.2
+_VOUCHED_FRAMES = 3
 _REMEMBERED_GAPS = 1000
 _FALL_NOTE = " A fall was suspected just before, and the person was not seen to get up."
 
 _NO_FRAMES = Fault("missing_data", "No measurements arrived.")
+_PATCHY = Fault("missing_data", "Most measurements are lost or damaged.")
 _NO_POINTS = Fault("no_points", "The radar sends no points, so falls cannot be seen.")
 _NO_CHESTS = Fault("no_chests", "The radar sends no chest signal, so breathing cannot be seen.")
 
@@ -49,6 +53,10 @@ class Sense:
             seen_s -= gap_end_s - max(gap_start_s, start_s)
         return seen_s
 
+    @property
+    def unmeasured_s(self) -> float:
+        return 0.0 if self._measured_s is None else self._now_s - self._measured_s
+
     def lost_since(self, start_s: float) -> bool:
         return bool(self._gaps) and self._gaps[-1][1] > start_s
 
@@ -74,18 +82,20 @@ class Sight:
         self._now_s = frame.t_s
         fault = frame.fault or (_NO_FRAMES if step_s > _ABSENT_S else None)
         sensor = frame.sensor
+        unwatched_s = self._unwatched_s(step_s, sensor.frame_rate_hz)
         self.points.update(frame.t_s, frame.points is not None or not sensor.has_points, fault)
         self.chests.update(frame.t_s, frame.gates is not None or not sensor.has_chests, fault)
         self.fault = self.points.fault or self.chests.fault
 
-        if self.fault:
+        # A trickle of measurements still feeds the other alarms, but must not pass for sight.
+        blind_s = step_s if self.fault else unwatched_s
+        self._debt_s = max(self._debt_s - (step_s - blind_s), 0.0)
+        if blind_s:
             if not self._debt_s:
-                self._onset_s = frame.t_s - step_s
-            self._latest_fault = self.fault
-            self._debt_s = min(self._debt_s + step_s, self._limit_s)
+                self._onset_s = frame.t_s - blind_s
+            self._latest_fault = self.fault or _PATCHY
+            self._debt_s = min(self._debt_s + blind_s, self._limit_s)
             self._overdue |= self._debt_s >= self._limit_s
-        elif self._debt_s:
-            self._debt_s = max(self._debt_s - step_s, 0.0)
 
     def restore(self, alarm_id: str) -> None:
         """Keep an alarm from before a restart until sight has proved itself."""
@@ -103,6 +113,14 @@ class Sight:
         elif self.alarm_id and overdue and fall_suspected and not self._fall_announced:
             self._fall_announced = True
             self._book.escalate(self.alarm_id, self._latest_fault.reason + _FALL_NOTE)
+
+    def _unwatched_s(self, step_s: float, frame_rate_hz: float) -> float:
+        """Only frames that came without a measurement count: a table may be sparse by design."""
+        unmeasured_s = max(self.points.unmeasured_s, self.chests.unmeasured_s)
+        if not unmeasured_s:
+            return 0.0
+        vouched_s = max(_VOUCHED_S, _VOUCHED_FRAMES / frame_rate_hz)
+        return min(max(unmeasured_s + step_s - vouched_s, 0.0), step_s)
 
     def _raise(self, fall_suspected: bool) -> None:
         self._fall_announced = fall_suspected

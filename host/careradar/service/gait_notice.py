@@ -7,8 +7,8 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from careradar.errors import InputError
-from careradar.motion.gait_trend import HISTORY_DAYS, gait_trend
 from careradar.outputs.store.history import History
+from careradar.outputs.summaries import stored_gait_trend
 
 _log = logging.getLogger(__name__)
 
@@ -22,12 +22,7 @@ def find_decline(history: History, now: datetime) -> str | None:
     recent_alarms = history.query(now - timedelta(days=_QUIET_DAYS), None, ["alarm"])
     if any(alarm["kind"] == "gait" and alarm["change"] == "raised" for alarm in recent_alarms):
         return None
-    walks = (
-        (datetime.fromisoformat(walk["time"]).astimezone(now.tzinfo).date(), walk["speed_mps"])
-        for walk in history.query(now - timedelta(days=HISTORY_DAYS), now, ["walk"])
-        if walk["speed_mps"] is not None
-    )
-    trend = gait_trend(walks, now.date())
+    trend = stored_gait_trend(history, now)
     if not trend.declined:
         return None
     return (

@@ -17,7 +17,7 @@ _log = logging.getLogger(__name__)
 _POLL_S = 0.25
 _CHECK_POLLS = 4
 # Counted in checks, not seconds, so that a process that was merely suspended is not condemned.
-_FAILED_CHECKS = 10
+_FAILED_CHECKS = 20
 
 
 def load_units(paths: Sequence[Path], warn: Callable[[str], None]) -> list[Unit]:

@@ -3,7 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from careradar.alarms.delivery import BROKER
+from careradar.frames import NO_POINTS
 from careradar.occupants import Person
+from careradar.sources.arrays import point_frames
 
 
 def test_blindness_alarms_after_five_seconds_and_clears_with_sight(ward):
@@ -29,6 +31,19 @@ def test_a_short_gap_is_no_alarm_but_a_signal_that_is_mostly_gone_is(ward):
 def test_losing_one_sense_is_a_technical_alarm(ward, missing, code):
     ward.watch(10, **{missing: None})
     assert [alarm.code for alarm in ward.raised()] == [code]
+
+
+@pytest.mark.parametrize(("lost_s", "codes"), [(0.2, []), (1.2, ["missing_data"])])
+def test_a_mere_trickle_of_points_is_a_technical_alarm(ward, lost_s, codes):
+    for _ in range(30):
+        ward.watch(0.1)
+        ward.watch(lost_s, points=None)
+    assert [alarm.code for alarm in ward.heard] == codes
+
+
+def test_a_table_s_long_empty_stretch_is_no_technical_alarm(ward):
+    frames = point_frames([(5.0, NO_POINTS), (600.0, NO_POINTS)], frame_rate_hz=20)
+    assert [alarm for frame in frames for alarm in ward.stage.process(frame, (), ())] == []
 
 
 def test_falls_are_still_seen_without_a_chest_signal(ward):
