@@ -1,0 +1,1 @@
+"""Trains the network that redraws a heartbeat as a plain wave."""
