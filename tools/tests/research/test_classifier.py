@@ -58,7 +58,7 @@ def test_a_radar_unlike_those_of_training_is_refused(rig, settings, message):
 
 def test_fitting_learns_its_clips(tmp_path):
     clips = [random_clip(act, 3) for act in ("fall", "walk")]
-    recipe.fit(clips, steps=50).save(tmp_path / "model.npz")
+    recipe.fit(clips, steps=150).save(tmp_path / "model.npz")
     for clip in clips:
         chances = probabilities(clip.windows.swapaxes(0, 1), load_network(tmp_path / "model.npz"))
         assert clip.right[np.arange(len(chances)), chances.argmax(axis=1)].mean() > 0.9

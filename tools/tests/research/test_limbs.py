@@ -118,6 +118,15 @@ def test_feet_are_withheld_where_they_would_alias(rig, tmp_path):
     assert "too narrow" in record.reason
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_no_feet_are_made_up_for_a_body_without_them(rig, tmp_path, method):
+    radar = rig(bursts=(((1,), 16, 16),), receivers=(0,))
+    (tmp_path / "glide.bin").write_bytes(radar.capture([(300, torso_m, 0, 0)], 60))
+    blocks = blocks_of(tmp_path / "glide.bin", radar.cfg())
+    (walk,) = measure_walks(survey(blocks, method), None)
+    assert walk.swings == []
+
+
 def test_the_command_prints_records_and_draws(limping, careradar, tmp_path):
     capture, cfg = limping
     done = careradar("limbs", cfg, capture, "--radar-cfg", cfg, "--json", "--plot", tmp_path)

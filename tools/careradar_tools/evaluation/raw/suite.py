@@ -128,7 +128,8 @@ def _cases(key: str, context: Context) -> Table:
         "simulation",
         f"From {_FOROUGHIAN}, with its 3-4 GHz stepped-frequency radar, and from Abedi. Our "
         "jointed walker stands in for the Boulic model, at a cycle of 1.346 / sqrt(speed / hip "
-        "height) seconds. Abedi's home slope gives 6.0 cm bins; the printed 6.49 cm needs 40 MHz/µs.",
+        "height) seconds. Abedi's home slope gives 6.0 cm bins; the printed 6.49 cm needs "
+        "40 MHz/µs.",
         ("case", "published or true", "ours"),
         published.case_rows(),
     )

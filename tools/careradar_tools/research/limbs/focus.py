@@ -51,7 +51,10 @@ def focus_on_person(
     ranges_m = step_m * np.arange(count)
     allowed = np.flatnonzero((ranges_m >= limits_m[0]) & (ranges_m <= limits_m[1]))
     if not len(allowed):
-        raise InputError(f"the radar sees to {blocks.furthest_m:.1f} m, so nothing is in that span")
+        raise InputError(
+            f"no range bin lies in that span: the radar sees to {blocks.furthest_m:.1f} m "
+            f"in steps of {step_m:.2f}"
+        )
 
     moving = bins[:, 0, :, allowed[0] : allowed[-1] + 1]
     moving = moving - moving.mean(axis=-1, keepdims=True)

@@ -21,6 +21,8 @@ _PEAK_WIDTH_S = 0.012
 _SHORTEST_STEP_S = 0.25
 # Each foot stands for over half of its stride, so it must swing at over twice the torso's speed.
 _LEAST_PEAK_RATIO = 2.0
+# Nearer the torso's speed than this, a pole may only be a misfit of the torso.
+_LEAST_RESOLVED_CELLS = 1.2
 _LEAST_PROMINENCE_RATIO = 0.5
 # Lower down, hands and knees hide the foot. These are shares of the way from torso to peak.
 _LANDING_SHARES = np.linspace(0.35, 0.75, 9)
@@ -28,9 +30,10 @@ _LIFT_SHARES = np.linspace(0.25, 0.45, 5)
 # A pole needs about 14 dB to be found. A foot may be 27 dB under the torso, or 7 under a shin.
 _TORSO_SNR_FOR_FEET_DB = 41.0
 _CLEAR_FOOT_SNR_DB = 21.0
+_HELD_S, _HELD_BLOCKS, _HELD_SHARE = 0.12, 3, 0.7
 # A flank that points this far beyond its valley is made of stray poles.
 _LATEST_LANDING_S = 0.08
-# A gap between landings this much over the median holds a swing that went unseen.
+# A gap between landings this much over the usual holds a swing that went unseen.
 _MISSED_SWING_RATIO = 1.6
 
 
@@ -72,17 +75,24 @@ def find_swings(tracks: Tracks) -> list[Swing]:
     spans = itertools.pairwise([0, *peaks, len(t_s)])
     valleys = [start + int(outline[start:end].argmin()) for start, end in spans]
 
+    slowest_peak_mps = max(
+        _LEAST_PEAK_RATIO * pace_mps, pace_mps + _LEAST_RESOLVED_CELLS * tracks.resolution_mps
+    )
     found = []
     for first, last in itertools.pairwise(valleys):
         top = first + int(foot_mps[first:last].argmax())
-        if foot_mps[top] < _LEAST_PEAK_RATIO * pace_mps:
+        if foot_mps[top] < slowest_peak_mps:
             continue
         rising, falling = slice(first, top + 1), slice(top, last + 1)
         lift_s = _lift_s(t_s[rising], foot_mps[rising], torso_mps[first])
         land_s = _land_s(t_s[falling], foot_mps[falling], torso_mps[last])
-        if land_s is not None and _feet_stand_out(tracks, t_s[top]):
-            found.append((lift_s, land_s, float(t_s[top]), float(foot_mps[top])))
-    return _in_turn(found)
+        peak_s, peak_mps = float(t_s[top]), float(foot_mps[top])
+        if land_s is None or not _is_held(tracks, peak_s, peak_mps):
+            continue
+        if _feet_stand_out(tracks, peak_s):
+            found.append((lift_s, land_s, peak_s, peak_mps))
+    usual_s = _GRID_S * float(np.median(np.diff(peaks))) if len(peaks) > 1 else np.inf
+    return _in_turn(found, usual_s)
 
 
 def typical(swings: Sequence[Swing], quantity: str) -> float | None:
@@ -134,6 +144,16 @@ def _land_s(t_s: Doubles, foot_mps: Doubles, torso_mps: float) -> float | None:
     return land_s if land_s < t_s[-1] + _LATEST_LANDING_S else None
 
 
+def _is_held(tracks: Tracks, peak_s: float, peak_mps: float) -> bool:
+    """Whether poles bear the peak out on both sides. A stray one makes a spike."""
+    distances_s = np.abs(tracks.t_s - peak_s)
+    count = max(_HELD_BLOCKS, int((distances_s < _HELD_S / 2).sum()))
+    nearest = np.argsort(distances_s)[:count]
+    halfway_mps = (peak_mps + tracks.torso_mps[nearest]) / 2
+    held = (tracks.foot_mps[nearest] > halfway_mps) & (tracks.foot_snr_db[nearest] > 0)
+    return bool(held.mean() > _HELD_SHARE)
+
+
 def _feet_stand_out(tracks: Tracks, peak_s: float) -> bool:
     """Whether a foot would have shown above the noise. Otherwise a shin passes for one."""
     distances_s = np.abs(tracks.t_s - peak_s)
@@ -145,9 +165,8 @@ def _feet_stand_out(tracks: Tracks, peak_s: float) -> bool:
     )
 
 
-def _in_turn(found: list[tuple[float | None, float, float, float]]) -> list[Swing]:
-    gaps_s = np.diff([land_s for _, land_s, _, _ in found])
-    usual_s = float(np.median(gaps_s)) if len(gaps_s) else np.inf
+def _in_turn(found: list[tuple[float | None, float, float, float]], usual_s: float) -> list[Swing]:
+    """`usual_s` is the spacing of all peaks, those too poor to count as swings included."""
     swings: list[Swing] = []
     for lift_s, land_s, peak_s, peak_mps in found:
         foot, step_s, stance_s = 0, None, None

@@ -33,6 +33,8 @@ class Survey:
     spectrum_db: Doubles
     """(block, speed): above the noise, from zero speed up to the span."""
     speed_span_mps: float
+    resolution_mps: float
+    """The width of a Doppler bin of one block."""
 
 
 def survey(
@@ -50,7 +52,8 @@ def survey(
     if not parts:
         raise InputError("there is no radar frame in it")
     t_s, range_m, speed_mps, snr_db, spectrum_db = map(np.concatenate, zip(*parts, strict=True))
-    return Survey(t_s, range_m, speed_mps, snr_db, spectrum_db, span_mps)
+    resolution_mps = span_mps / blocks.samples.shape[-1]
+    return Survey(t_s, range_m, speed_mps, snr_db, spectrum_db, span_mps, resolution_mps)
 
 
 def _steady(poles: Poles, focus: Focus) -> tuple[Doubles, Doubles]:

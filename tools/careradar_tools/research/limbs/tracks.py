@@ -50,6 +50,7 @@ class Tracks:
     """The fastest part of the body, which is each foot in turn as it swings."""
     torso_snr_db: Doubles
     foot_snr_db: Doubles
+    resolution_mps: float
     feet_alias: bool
     """The radar's span of speeds is too narrow for feet at this pace."""
 
@@ -79,7 +80,15 @@ def find_walks(survey: Survey, mount_height_m: float | None) -> Iterator[Tracks]
             torso_mps, foot_mps = torso_mps / torso_cosine, foot_mps / foot_cosine
         if np.isfinite(torso_mps).any():
             yield Tracks(
-                t_s, range_m, direction, torso_mps, foot_mps, snr_db[:, 0], foot_snr_db, feet_alias
+                t_s,
+                range_m,
+                direction,
+                torso_mps,
+                foot_mps,
+                snr_db[:, 0],
+                foot_snr_db,
+                survey.resolution_mps,
+                feet_alias,
             )
 
 
