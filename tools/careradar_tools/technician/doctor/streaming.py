@@ -31,7 +31,7 @@ def byte_loss(seen: Observation, stream: Stream) -> Verdict:
     elif loses_bytes(seen.slower):
         remedy += " The 10 frames/s profile was tried, and loses packets too."
     else:
-        remedy += f" {offer_slower(seen)} (tried just now, without loss)"
+        remedy += f" The slower profile was tried, without loss. {offer_slower(seen)}"
     return failed(f"{lost} packets were lost or damaged in {frames} frames.", remedy.strip())
 
 

@@ -47,7 +47,9 @@ def write_service(session: Session, user: str | None) -> None:
     config = session.path.absolute()
     program = Path(sysconfig.get_path("scripts"), "careradar")
     writable = [session.settings.storage.folder, config.parent]
-    text = render_unit(program, [config], writable, user or _present_user())
+    present_user = os.environ.get("SUDO_USER") or getpass.getuser()
+    user = user or (_SERVICE_USER if present_user == "root" else present_user)
+    text = render_unit(program, [config], writable, user)
     path = config.with_name(_SERVICE_FILE)
     with replacing(path) as draft:
         draft.write_text(text, encoding="utf-8")
@@ -56,11 +58,8 @@ def write_service(session: Session, user: str | None) -> None:
         f"  sudo install -m 644 {_SERVICE_FILE} /etc/systemd/system/\n"
         "  sudo systemctl enable --now careradar"
     )
-
-
-def _present_user() -> str:
-    user = os.environ.get("SUDO_USER") or getpass.getuser()
-    return _SERVICE_USER if user == "root" else user
+    if user != getpass.getuser():
+        session.done(f"The service runs as {user}, who must exist and own {config.parent}.")
 
 
 def _ask_broker(session: Session) -> None:
