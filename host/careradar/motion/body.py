@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from careradar.motion.bouts import BoutCutter
 from careradar.motion.cloud import TICK_S
+from careradar.motion.descent import ended_low, is_plain_fall, walked_out_of_beam
 from careradar.motion.floor import Floor
 from careradar.motion.judge import POSTURES, JudgeMaker, Verdict
 from careradar.motion.sighting import Sighting
@@ -21,6 +22,7 @@ PET_HEIGHT_M = 0.6
 _TRAVELLING_MPS = 0.3
 _UPRIGHT_HEIGHT_M = 0.75
 _UPRIGHT_TICKS = 3
+_CONCEIVABLY_DOWN_CHANCE = 0.2
 _RISEN_CHANCE = 0.8
 _RISEN_TICKS = 3
 _LONGEST_FALL_S = 4.0
@@ -88,6 +90,22 @@ class Body:
         """Sight has ended: judge as if they had kept still from here on."""
         for tick in range(_CLOSING_TICKS):
             self._pass_quiet(now_s + tick * TICK_S, 1)
+
+    def seems_down(self) -> bool:
+        """The physical checks that the network's word on a fall or the floor must pass."""
+        sightings = self.track.sightings
+        return ended_low(sightings, self._floor.plane) and not walked_out_of_beam(sightings)
+
+    def has_just_fallen(self, now_s: float, confidence: float) -> bool:
+        """The network knows abrupt falls, after which nothing is seen. A rule backs it up."""
+        if self.fall or self.is_pet:
+            return False
+        is_plain = (
+            self.verdict.postures["on_floor"] > _CONCEIVABLY_DOWN_CHANCE
+            and self.track.is_coasting(now_s)
+            and is_plain_fall(self.track.sightings, self._floor.plane)
+        )
+        return (is_plain or self.verdict.fell > confidence) and self.seems_down()
 
     def suspect_fall(self, now_s: float) -> SuspectedFall:
         recent = self.track.after(now_s - _LONGEST_FALL_S) or [self._last]

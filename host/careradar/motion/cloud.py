@@ -19,6 +19,7 @@ TICK_S = 0.21
 # Leakage between the antennas makes points close to the sensor.
 _NEAREST_M = 0.4
 _FARTHEST_M = 30.0
+_FASTEST_MPS = 50.0
 # Angle error carries the points of someone beside a wall through it.
 _WALL_MARGIN_M = 0.3
 _MOST_POINTS = 400
@@ -62,6 +63,8 @@ class CloudMaker:
             self._times_s.append(t_s)
             self._frames.append(points)
 
+    # A corrupted packet may hold any bits as a float. Such points fail the comparisons below.
+    @np.errstate(invalid="ignore", over="ignore")
     def take(self, floor: Floor) -> Cloud | None:
         """What was added since the last call, or None if none of it could be a person."""
         if not self._frames:
@@ -75,7 +78,8 @@ class CloudMaker:
         keep = (range_m > _NEAREST_M) & (range_m < _FARTHEST_M)
         has_doppler = not math.isnan(np.fmax.reduce(points[:, DOPPLER]))
         if has_doppler:
-            keep &= np.abs(points[:, DOPPLER]) > 0
+            speed_mps = np.abs(points[:, DOPPLER])
+            keep &= (speed_mps > 0) & (speed_mps < _FASTEST_MPS)
         else:
             keep[keep] = self._clutter.is_new(t_s[-1], xyz[keep])
 

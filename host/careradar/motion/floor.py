@@ -18,7 +18,8 @@ _STATED_SLOPE_SD = 0.015
 _UNSTATED_SLOPE_SD = 0.2
 _SIGHTING_SD_M = 0.15
 # No body's centre is this far above the usual, so the mount must be other than stated.
-_IMPOSSIBLY_TALL_M = 0.55
+_IMPOSSIBLY_TALL_M = 0.85
+_IMPOSSIBLY_TALL_WALKER_M = 0.5
 
 _STRIP_M = 0.5
 _STRIPS = 16
@@ -42,10 +43,10 @@ class Floor:
 
     def reset(self, mount: Mount) -> None:
         self.is_stated = "height_m" in mount.model_fields_set
-        tilt_stated = "tilt_deg" in mount.model_fields_set
+        self._may_tilt = "tilt_deg" not in mount.model_fields_set
         offset_sd_m = _STATED_OFFSET_SD_M if self.is_stated else _UNSTATED_OFFSET_SD_M
         # A height with no tilt most often means level, until a body shows otherwise.
-        slope_sd = _STATED_SLOPE_SD if tilt_stated or self.is_stated else _UNSTATED_SLOPE_SD
+        slope_sd = _UNSTATED_SLOPE_SD if self._may_tilt and not self.is_stated else _STATED_SLOPE_SD
         self._prior = np.diag([_UPRIGHT_SD_M, offset_sd_m, slope_sd]) ** 2
         self._covariance = self._prior
         self._upright_m = UPRIGHT_M
@@ -60,9 +61,10 @@ class Floor:
 
     def note_newcomer(self, height_m: float, place: complex) -> None:
         """Until someone has walked, the best guess is that whoever appears is upright."""
-        too_tall = self.plane.above(height_m, place) - self._upright_m > _IMPOSSIBLY_TALL_M
-        if self._sightings < _SIGHTINGS_A_FIT and (too_tall or not self.is_stated):
-            self.plane = self.if_upright(height_m, place)
+        if self._sightings < _SIGHTINGS_A_FIT:
+            self.plane = Plane()
+            if not self.is_stated or (self._may_tilt and height_m - UPRIGHT_M > _IMPOSSIBLY_TALL_M):
+                self.plane = self.if_upright(height_m, place)
 
     def note_walker(self, height_m: float, place: complex) -> None:
         strip = int(place.imag / _STRIP_M)
@@ -94,7 +96,7 @@ class Floor:
         # Errors at one spot repeat, so many sightings there count for no more than a few.
         trust = np.minimum(np.array(self._strip_counts) / _SIGHTINGS_TO_TRUST, 1)
         surprise_m = np.array(self._strip_heights_m) - UPRIGHT_M
-        too_tall = trust @ surprise_m > _IMPOSSIBLY_TALL_M * trust.sum()
+        too_tall = trust @ surprise_m > _IMPOSSIBLY_TALL_WALKER_M * trust.sum()
         prior = _loosened(self._prior) if too_tall else self._prior
 
         weighted = rows.T * trust / _SIGHTING_SD_M**2

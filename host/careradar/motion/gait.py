@@ -15,6 +15,7 @@ _SHORTEST_S = 1.2
 _GRID_S = 0.1
 # Long enough to hide sway and jitter, which lengthen a path, and short enough to follow a bend.
 _SMOOTHING_M = 0.3
+_CHORD_M = 1.0
 _SMOOTHING_S = (0.3, 1.2)
 # Shares of the bout's usual speed.
 _UNDER_WAY, _STEPPING, _STEADY = 0.3, 0.5, 0.93
@@ -47,6 +48,12 @@ class _Path:
     range_rate_mps: Floats
     usual_mps: float
 
+    def length_m(self) -> float:
+        """In chords, which cut across what jitter is left."""
+        chords = int(self.usual_mps * (self.t_s[-1] - self.t_s[0]) / _CHORD_M) + 1
+        corners = self.place[np.linspace(0, len(self.place) - 1, chords + 1).astype(int)]
+        return float(np.abs(np.diff(corners)).sum())
+
     def faster_than(self, share: float) -> np.ndarray:
         """From first reaching a share of the usual speed to last leaving it, but for turns."""
         speed_mps = np.abs(self.velocity)
@@ -68,8 +75,8 @@ def measure_gait(bout: Sequence[Sighting], sensor_height_m: float, least_m: floa
     if len(torso.t_s) < _FEWEST_FRAMES:
         return None
     path = _path_of(torso, max(one.speed_mps for one in bout))
-    travelled_m = np.abs(np.diff(path.place, prepend=path.place[0])).cumsum()
-    if travelled_m[-1] < least_m:
+    distance_m = path.length_m()
+    if distance_m < least_m:
         return None
     steady = path.faster_than(_STEADY)
     if steady.sum() * _GRID_S < _SHORTEST_S / 3:
@@ -81,7 +88,7 @@ def measure_gait(bout: Sequence[Sighting], sensor_height_m: float, least_m: floa
     whole = (
         float(path.t_s[0]),
         float(path.t_s[-1] - path.t_s[0]),
-        float(travelled_m[-1]),
+        distance_m,
         speed_mps,
     )
     steps = _steps(torso, path, speed_mps)
@@ -89,7 +96,7 @@ def measure_gait(bout: Sequence[Sighting], sensor_height_m: float, least_m: floa
         return Gait(*whole)
     if steps.instants_s is None:
         return Gait(*whole, steps.time_s)
-    lengths_m = np.diff(np.interp(steps.instants_s, path.t_s, travelled_m))
+    lengths_m = np.abs(np.diff(np.interp(steps.instants_s, path.t_s, path.place)))
     time_sd_s = float(np.diff(steps.instants_s).std(ddof=1))
     return Gait(*whole, steps.time_s, time_sd_s, float(lengths_m.std(ddof=1)))
 

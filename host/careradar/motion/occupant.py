@@ -13,8 +13,10 @@ Value = TypeVar("Value")
 
 _SETTLE_S = 1.0
 _NAMED_CHANCE = 0.4
-# Each pair is what it takes to be put on the floor, and to be kept there.
-_ON_FLOOR_CHANCE, _STILL_ON_FLOOR_CHANCE = 0.75, 0.3
+_ON_FLOOR_CHANCE = 0.35
+# Where the beds are marked, someone who lies elsewhere is more likely on the floor.
+_LYING_CHANCE, _OUT_OF_BED_CHANCE = 0.8, 0.15
+_STAYING_SHARE = 0.7
 _ON_FLOOR_M, _STILL_ON_FLOOR_M = 0.42, 0.6
 _CLEAR_OF_FLOOR_M = 0.8
 _CONCEIVABLE_CHANCE = 0.03
@@ -96,7 +98,7 @@ class Occupant:
         self.at_door = zone == "door"
 
         could_be_down = floor.is_stated and zone != "bed"
-        is_down = bool(body and body.fall) or (could_be_down and self._lies_on_floor())
+        is_down = bool(body and body.fall) or (could_be_down and self._lies_on_floor(room))
         if is_down != self.is_down:
             self.on_floor_since_s = now_s if is_down else None
         activity = self._likeliest_activity()
@@ -120,7 +122,7 @@ class Occupant:
             on_floor_since_s=self.on_floor_since_s,
         )
 
-    def _lies_on_floor(self) -> bool:
+    def _lies_on_floor(self, room: Room) -> bool:
         """Points say how a body came to rest. A chest's elevation, if known, checks that."""
         body = self.body
         if body and body.bouts.under_way:
@@ -135,7 +137,14 @@ class Occupant:
                 return True
         elif body and unaccounted and self.zone != "chair" and (self.is_breathing or self.is_down):
             return True
-        return chance > (_STILL_ON_FLOOR_CHANCE if self.is_down else _ON_FLOOR_CHANCE)
+        if body is None:
+            return False
+        knows_beds = any(zone.kind == "bed" for zone in room.zones)
+        is_out_of_bed = knows_beds and chance + body.verdict.postures["lying"] > _LYING_CHANCE
+        needed = _OUT_OF_BED_CHANCE if is_out_of_bed else _ON_FLOOR_CHANCE
+        if self.is_down:
+            return chance > _STAYING_SHARE * needed
+        return chance > needed and body.seems_down()
 
     def _likeliest_activity(self) -> str:
         body = self.body

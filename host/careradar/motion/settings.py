@@ -54,7 +54,7 @@ class MotionSettings(Section):
 
     max_people: int = Field(default=3, ge=1, le=3)
     """How many people are followed at once."""
-    fall_confidence: float = Field(default=0.4, gt=0, lt=1)
+    fall_confidence: float = Field(default=0.35, gt=0, lt=1)
     """How sure the unit must be to suspect a fall. Less is more sensitive."""
     still_hold_s: float = Field(default=120.0, ge=10, le=86400)
     """How long someone who came to rest stays present with no movement or breathing seen."""

@@ -135,9 +135,10 @@ class MotionStage:
     def _watch(self, occupant: Occupant, body: Body, now_s: float, ended: bool) -> None:
         for bout in body.advance(now_s):
             self._report_walk(occupant, bout, now_s)
-        if ended and body.verdict.fell <= self._settings.fall_confidence:
+        confidence = self._settings.fall_confidence
+        if ended and not body.has_just_fallen(now_s, confidence):
             body.settle(now_s)
-        if body.verdict.fell > self._settings.fall_confidence and not (body.fall or body.is_pet):
+        if body.has_just_fallen(now_s, confidence):
             self._report_fall(occupant, body, now_s)
         if ended or body.bouts.has_halted(now_s):
             self._report_walk(occupant, body.bouts.close(), now_s)

@@ -2,18 +2,25 @@
 
 import math
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
+from careradar.frames import Fault, Frame
 from careradar.motion.settings import Mount
-from careradar_tools.simulator import Actor, Pet, Scene
+from careradar_tools.simulator import Actor, Pet, Scene, simulated_frames
 
 Place = tuple[float, float]
 Act = Callable[[Actor, random.Random], object]
 
+SCORED_SEEDS = 100_000
+"""Seeds from here up give people and rooms that no training has seen."""
+
+_RESTART_S = 4.0
+_RESTARTING = Fault("radar_silent", "The radar is restarting.")
 _MOUNTS = ((1.2, 0), (1.5, 10), (1.8, 15), (2.0, 20), (2.3, 30))
 
 FALLS: dict[str, Act] = {
     "fall": lambda actor, draw: actor.fall(draw.uniform(0, 360), draw.uniform(0.6, 1.4)),
+    "limp fall": lambda actor, draw: actor.fall(draw.uniform(0, 360), draw.uniform(0.6, 1.4), 0),
     "fall from a chair": lambda actor, draw: actor.sit().wait(4).fall(draw.uniform(-90, 90)),
     "fall out of bed": lambda actor, draw: actor.lie_down().wait(4).fall(draw.choice([90, 270])),
     "slide": lambda actor, draw: actor.slide(draw.uniform(3, 10), draw.uniform(90, 270)),
@@ -58,6 +65,14 @@ def lying_scene(seed: int, duration_s: float, surface_m: float) -> Scene:
     spot = _in_view(draw, draw.uniform(2, 4))
     scene.add_person(spot, posture="lying", heading_deg=draw.uniform(0, 360), surface_m=surface_m)
     return scene
+
+
+def blind_during_fall(scene: Scene, profile: str) -> Iterator[Frame]:
+    """The scene's frames, with a fault in place of the whole of its first fall."""
+    start_s = next(event.start_s for event in scene.events() if event.kind == "fall")
+    for frame in simulated_frames(scene, profile):
+        is_blind = start_s <= frame.t_s < start_s + _RESTART_S
+        yield Frame(frame.t_s, frame.sensor, fault=_RESTARTING) if is_blind else frame
 
 
 def empty_scene(draw: random.Random, seed: int, duration_s: float | None = None) -> Scene:

@@ -11,22 +11,24 @@ from careradar.motion.judge import POSTURES
 from careradar.motion.network import Network
 from careradar_tools.training import recurrent
 
-_SIZE = 32
+_SIZE = 24
 _BATCH = 48
 _LONGEST_TICKS = 160
 _LEARNING_RATE = 0.008
 _WEIGHT_DECAY = 0.1
 _CUE_NOISE = 0.1
-# Cues that vary together, with the spread of their shift and of their scale.
+# Cues that vary together, with the spread of their shift and of their scale's logarithm.
 _VARIATIONS = (
-    (("height", "top", "bottom"), 0.1, 0.08),
-    (("drop", "climb"), 0.0, 0.12),
+    (("height", "top", "bottom"), 0.08, 0.07),
+    (("drop",), 0.0, 0.25),
+    (("climb",), 0.0, 0.4),
     (("density",), 0.4, 0.2),
     (("swell",), 0.0, 0.25),
-    (("speed", "shift", "recession", "doppler", "doppler_rms"), 0.0, 0.2),
+    (("speed", "shift", "recession"), 0.0, 0.3),
+    (("doppler", "doppler_rms"), 0.0, 0.2),
     (("spread",), 0.3, 0.2),
     (("range",), 0.3, 0.0),
-    (("bearing",), 0.25, 0.0),
+    (("bearing",), 0.2, 0.0),
 )
 # Landings are rare among ticks, and matter more than postures.
 _FALL_EMPHASIS = 6.0
@@ -105,6 +107,6 @@ def _vary(cues: np.ndarray, random: np.random.Generator) -> None:
     for names, shift_sd, scale_sd in _VARIATIONS:
         columns = [CUES.index(name) for name in names]
         shift, scale = random.standard_normal((2, cues.shape[1], 1), np.float32)
-        varied = cues[..., columns] * (1 + scale_sd * scale) + shift_sd * shift
+        varied = cues[..., columns] * np.exp(scale_sd * scale) + shift_sd * shift
         varied += _CUE_NOISE * random.standard_normal(varied.shape, np.float32)
         cues[..., columns] = varied * seen

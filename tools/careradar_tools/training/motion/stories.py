@@ -17,9 +17,7 @@ _UPRIGHT = ("walking", "standing", "moving_in_place")
 _OFF_THE_FLOOR = (*_UPRIGHT, "sitting", "lying")
 # After a landing: too early to say, then free to say, then bound to say.
 _TOO_EARLY_S, _DUE_S, _OVERDUE_S, _FORGOTTEN_S = 0.35, 1.1, 2.4, 5.0
-# Real people break a fall with knees and hands, so a quick slide is a fall. A slow one is not.
-_CRUMPLE_S, _SLIDE_S = 5.5, 8.0
-_SLUMP_S = 0.5
+_FALL_LIKE_SLIDE_S = 8.0
 
 
 @dataclass
@@ -161,10 +159,8 @@ class _Author:
     def _slide(self) -> None:
         start_s, duration_s = self._actor.now_s, self._between(2, 10)
         self._actor.slide(duration_s, self._between(60, 300))
-        if duration_s < _SLIDE_S:
-            self._story.either_way_s.append((start_s + duration_s / 2, self._actor.now_s + 4))
-        if duration_s < _CRUMPLE_S:
-            self._story.landings_s.append(self._actor.now_s - _SLUMP_S)
+        if duration_s < _FALL_LIKE_SLIDE_S:
+            self._story.either_way_s.append((start_s + duration_s / 2, self._actor.now_s + 4.5))
         self._story.spans.append((start_s + duration_s / 4, _OFF_THE_FLOOR))
         self._mark(*POSTURES)
         self._rest(self._between(3, 5), "on_floor")

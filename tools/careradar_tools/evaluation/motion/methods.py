@@ -1,0 +1,93 @@
+"""Physical rules against the learned sequence model, for falls and for activity."""
+
+from collections.abc import Sequence
+
+from careradar.motion.judge import Verdict
+from careradar_tools.evaluation.motion import recordings as sets
+from careradar_tools.evaluation.motion.falls import CONTINUOUS, clip_cells, share, without_falls
+from careradar_tools.evaluation.motion.real import REAL_TRAINED, RULES, RealEvidence, Result
+from careradar_tools.evaluation.motion.replay import NETWORK, SHIPPED, replay
+from careradar_tools.evaluation.motion.scenes import FALLS, SCORED_SEEDS, act_scene
+from careradar_tools.evaluation.scoreboard import Cell, Context, Table
+from careradar_tools.simulator import simulated_points
+
+_SIMULATED_FALLS, _QUICK_SIMULATED_FALLS = 30, 2
+_EXERCISES = ("boxing", "jack", "jump", "squats")
+
+
+def methods_table(evidence: RealEvidence, context: Context) -> Table:
+    count = _QUICK_SIMULATED_FALLS if context.quick else _SIMULATED_FALLS
+    scenes = [act_scene(FALLS["limp fall"], SCORED_SEEDS + seed, 4) for seed in range(count)]
+    limp = [replay(simulated_points(one), one.mount, rivals=evidence.rivals()) for one in scenes]
+    calm = [one for data_set in CONTINUOUS for one in without_falls(evidence, data_set)]
+    hours = sum(one.duration_s for one in calm) / 3600
+    return Table(
+        "methods",
+        "Falls: rules against learned models",
+        "real radar",
+        "All judge the same tracks. The network trained on real falls learnt from "
+        "`ttsnet-iwr6843aop` alone, with model-labelled landing times: each subject is left out "
+        "in the first two columns, and the whole set is unseen in the rest. The rules were set by "
+        "looking at that set. The last column is simulation: the unit's own ISK profile, on which "
+        "a limp body gives no points after it lands.",
+        (
+            *("method", "ttsnet falls", "ttsnet others", "4 Hz falls", "4 Hz others"),
+            *("suspected an hour without falls", "simulated limp falls"),
+        ),
+        [
+            [
+                judge,
+                *clip_cells(evidence.results(sets.TTSNET), judge),
+                *clip_cells(evidence.results(sets.FOUR_HZ), judge),
+                sum(one.outcome.suspicions(judge) for one in calm) / hours,
+                share(outcome.suspicions(judge) for outcome in limp),
+            ]
+            for judge in (SHIPPED, NETWORK, RULES, REAL_TRAINED)
+        ],
+    )
+
+
+def activity_table(evidence: RealEvidence) -> Table:
+    def labelled(data_set: sets.DataSet, *labels: str) -> list[Result]:
+        results = evidence.results(data_set)
+        return [one for one in results if not labels or one.labels["label"] in labels]
+
+    rows = [
+        _row("postures: stand", "standing", labelled(sets.POSTURES, "stand")),
+        _row("postures: sit", "sitting", labelled(sets.POSTURES, "sit")),
+        _row("mmgait", "walking", labelled(sets.MMGAIT)),
+        _row("radhar: walk", "walking", labelled(sets.RADHAR, "walk")),
+        _row("radhar: exercises", "moving_in_place", labelled(sets.RADHAR, *_EXERCISES)),
+        _row("mars-kinect", "moving_in_place", labelled(sets.MARS)),
+        _row("ttsnet: end of stand up", "standing", labelled(sets.TTSNET, "stand_up"), -1),
+        _row("ttsnet: end of sit down", "sitting", labelled(sets.TTSNET, "sit_down"), -1),
+        _row("ttsnet: end of fall", "on_floor", labelled(sets.TTSNET, "fall"), -1),
+    ]
+    means = [[row[column] for row in rows if row[column] is not None] for column in (2, 3)]
+    overall = [sum(map(float, values)) / len(values) for values in means]  # type: ignore[arg-type]
+    return Table(
+        "activity",
+        "Activity: rules against the network",
+        "real radar",
+        "The share of ticks, or of clips at their last tick, whose likeliest posture is the "
+        "recording's one label. Turns and pauses count against it. No person or set here was "
+        "trained on. A constant guess would score 22 %. The unit itself takes `walking` from the "
+        "track's progress, and the rest from the network.",
+        ("recordings", "truth", "network %", "rules %"),
+        [*rows, ["mean", "", *overall]],
+    )
+
+
+def _row(name: str, truth: str, results: Sequence[Result], first_tick: int = 0) -> list[Cell]:
+    def percent_right(judge: str) -> float | None:
+        verdicts = [
+            one for result in results for _, one in result.outcome.verdicts[judge][first_tick:]
+        ]
+        right = sum(_likeliest(verdict) == truth for verdict in verdicts)
+        return 100 * right / len(verdicts) if verdicts else None
+
+    return [name, truth, percent_right(NETWORK), percent_right(RULES)]
+
+
+def _likeliest(verdict: Verdict) -> str:
+    return max(verdict.postures, key=verdict.postures.__getitem__)
