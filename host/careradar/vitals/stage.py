@@ -112,10 +112,15 @@ class VitalsStage:
         monitor, partners = self._monitors[gate_id], self._partners
         if gate_id in partners.obscured:
             return monitor.obscure(t_s)
-        monitor.is_blend = gate_id in partners.crowded
-        # Of two at one range, only their own beam can say who moved.
-        body_moves = not partners.is_paired(gate_id) and self._body_moves(monitor.chest)
-        return monitor.tick(t_s, body_moves, final)
+        chest = monitor.chest
+        monitor.is_blend = gate_id in partners.crowded or (
+            gate_id in partners.suspect and chest.alive
+        )
+        if not partners.is_paired(gate_id):
+            return monitor.tick(t_s, self._body_moves(chest), final)
+        # Points may mistake one partner for the other, which must not end a pause.
+        moves = any(person.moving and person.gate_id == gate_id for person in self._people)
+        return monitor.tick(t_s, moves and chest.pause_start_s is None, final)
 
     def _body_moves(self, chest: Chest) -> bool:
         for person in self._people:

@@ -6,6 +6,7 @@ whenever they stop explaining the samples.
 
 import math
 from abc import ABC, abstractmethod
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,9 +46,7 @@ class _Ekf(ABC):
         self._misses = 0
 
     def estimate(self, window: ChestWindow) -> Estimate | None:
-        recent = window.last(_START_S)
-        samples, phase = self._signals(window)
-        samples, phase = samples[-len(recent.channels_mm) :], phase[-len(recent.channels_mm) :]
+        samples, phase = (one[-round(_START_S * window.rate_hz) :] for one in self._signals(window))
         if not np.ptp(phase):
             return None
         stack = round(_STACK_S * window.rate_hz)
@@ -74,7 +73,7 @@ class _Ekf(ABC):
         starts = np.linspace(0, len(samples) - stack, steps + 1).round().astype(int)
         # Stacks overlap, so a sample would otherwise count many times over.
         repeats = _STACK_S / _STEP_S * _MISFIT_MEMORY_S * rate_hz
-        for before, start in zip(starts, starts[1:], strict=False):
+        for before, start in pairwise(starts):
             wanders = _WANDERS[: len(ekf.state) - 1].copy()
             wanders[1:3] *= abs(ekf.state[DEPTH])
             ekf.predict((start - before) / rate_hz, wanders**2)

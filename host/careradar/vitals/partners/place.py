@@ -31,7 +31,7 @@ class Place:
         """Of the person who is alone here. It is a partner's once the first has left."""
         self.sides: tuple[Side, ...] = ()
         self.crowded_for_s = 0
-        self.is_echo = False
+        self.is_echo = self.is_suspect = False
         self._iq: Complexes = np.empty((0, len(gate.iq)), dtype=complex)
         self._sensor = sensor
         self._latest = gate
@@ -115,6 +115,7 @@ class Place:
         found = self._survey(duration_s, every_s)
         if found is None:
             return
+        self.is_suspect = found.company is Company.PERHAPS_TWO
         if found.company is Company.ALONE:
             self._survey_every_s = min(2 * self._survey_every_s, _RARELY_S)
         else:

@@ -22,12 +22,13 @@ _IN_STEP_RIVAL_SHARE = 0.1
 _RIVAL_OVER_NOISE = 10.0
 # The other parts of a body move by these shares of what its chest does.
 _BODY_SHARES = np.linspace(0.2, 1.2, 6)
-# No two chests are closer than this, and no two parts of one trunk further apart.
-_SHOULDER_TO_SHOULDER_M = 0.38
-_IN_STEP = 0.97
-_OUT_OF_STEP = 0.7
+# No two chests lie side by side within the first, and no trunk's parts are beyond the second.
+_ONE_TRUNK_M, _SHOULDER_TO_SHOULDER_M = 0.25, 0.38
+# Correlations of two speeds.
+_UNRELATED, _OUT_OF_STEP, _IN_STEP = 0.35, 0.7, 0.97
 _MOST_LIKENESS = 0.85
-_BREATHING_EVIDENCE = 5.0
+_BREATHING_EVIDENCE, _PLAIN_EVIDENCE = 5.0, 10.0
+_LEAST_RHYTHM_S = 20.0
 _SMOOTHING_S = 1.0
 _SURE_OF_HEART = 0.9
 _OTHER_HEART_BPM = 5.0
@@ -38,6 +39,8 @@ class Company(Enum):
     CROWDED = auto()
     """Two breathe here, and they cannot be told apart."""
     PAIR = auto()
+    PERHAPS_TWO = auto()
+    """Two things move here, and it is too soon to say whether both breathe."""
     UNCLEAR = auto()
 
 
@@ -68,13 +71,16 @@ def survey(iq: Complexes, sensor: Sensor, range_m: float) -> Survey:
     second = focus.towards(rival)
     steps = first_steps, second.steps_rad(iq, rate_hz)
     steerings = focus.steerings(first, second)
-    apart = range_m * _angle_between(*steerings, sensor.antennas) >= _SHOULDER_TO_SHOULDER_M
-    company = _judge_breathing(steps, rate_hz, apart) if moves_apart else Company.ALONE
+    apart_m = range_m * _angle_between(*steerings, sensor.antennas)
+    apart = apart_m >= _SHOULDER_TO_SHOULDER_M
+    company = _judge_breathing(steps, rate_hz, apart_m) if moves_apart else Company.ALONE
     if company in (Company.ALONE, Company.CROWDED) and apart and _are_two_hearts(steps, sensor):
         company = Company.PAIR
     separable = first.is_round and second.is_round and likeness(*steerings) < _MOST_LIKENESS
     if company is Company.PAIR and not separable:
         company = Company.CROWDED
+    if company is Company.PERHAPS_TWO and not (first.is_round and second.is_round):
+        company = Company.UNCLEAR
     return Survey(company, (first, second))
 
 
@@ -92,18 +98,26 @@ def _strongest(moving: Complexes, whole_power: float) -> tuple[Complexes, float]
     return mixes[:, -1].conj(), float(powers[-1]) / whole_power
 
 
-def _judge_breathing(steps: tuple[Floats, Floats], rate_hz: float, apart: bool) -> Company:
+def _judge_breathing(steps: tuple[Floats, Floats], rate_hz: float, apart_m: float) -> Company:
     duration_s = len(steps[0]) / rate_hz
-    rhythms = sorted(_rhythm(one, rate_hz, duration_s) for one in steps)
-    if min(evidence for _, evidence in rhythms) < _BREATHING_EVIDENCE:
-        return Company.UNCLEAR
-
+    rates_per_min, evidences = zip(
+        *(_rhythm(one, rate_hz, duration_s) for one in steps), strict=True
+    )
     first, second = (dsp.smooth(one, _SMOOTHING_S * rate_hz) for one in steps)
     together = abs(first @ second) / np.sqrt((first @ first) * (second @ second) + dsp.TINY)
-    if apart and together < _IN_STEP:
-        return Company.PAIR if together < _OUT_OF_STEP else Company.CROWDED
     # A belly may lag its chest, but it keeps the rate or a multiple of it.
-    distinct = _from_multiple(rhythms[0][0], rhythms[1][0]) > 45 / duration_s
+    distinct = _from_multiple(*sorted(rates_per_min)) > 45 / duration_s
+
+    if apart_m < _ONE_TRUNK_M:
+        # Mixes of the parts of one trunk can show any rhythm faintly.
+        if not distinct or together >= _UNRELATED:
+            return Company.ALONE
+        return Company.CROWDED if min(evidences) >= _PLAIN_EVIDENCE else Company.UNCLEAR
+    if min(evidences) < _BREATHING_EVIDENCE:
+        too_soon = duration_s < _LEAST_RHYTHM_S and apart_m >= _SHOULDER_TO_SHOULDER_M
+        return Company.PERHAPS_TWO if too_soon and together < _OUT_OF_STEP else Company.UNCLEAR
+    if apart_m >= _SHOULDER_TO_SHOULDER_M and together < _IN_STEP:
+        return Company.PAIR if together < _OUT_OF_STEP else Company.CROWDED
     return Company.PAIR if distinct and together < _OUT_OF_STEP else Company.ALONE
 
 

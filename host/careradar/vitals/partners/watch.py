@@ -17,6 +17,8 @@ class PartnerWatch:
     def __init__(self) -> None:
         self.crowded: set[int] = set()
         """Gates that blend two people."""
+        self.suspect: set[int] = set()
+        """Gates that may do so. That is reason to give no rates, but it proves nobody there."""
         self.pairs: list[set[int]] = []
         """Gates that were made of one."""
         self.obscured: set[int] = set()
@@ -59,6 +61,7 @@ class PartnerWatch:
         self.obscured = lost.union(*changed)
         self.pairs = pairs
         self.crowded = {place.gate_id for place in places if place.crowded_for_s}
+        self.suspect = {place.gate_id for place in places if place.is_suspect}
         self._altered = {one: place for one, place in self._places.items() if not place.is_plain}
 
     def _read(self, frames: list[Frame], moving_ids: Collection[int]) -> None:
