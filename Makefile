@@ -26,7 +26,7 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy benchmarks scripts
 	$(BIN)/lint-imports
 
-evaluate: $(VENV)/.dev
+evaluate: $(VENV)/.dev $(VENV)/.peers
 	$(BIN)/careradar evaluate --out docs/accuracy
 
 bench: $(VENV)/.dev $(VENV)/.peers

@@ -140,7 +140,7 @@ class Sensing:
         if range_map is None:
             return
         # With no detection the radar skips computing the map, and sends whatever its memory holds.
-        if packet.detections == 0 or packet.map_bytes != range_map.map_bytes:
+        if packet.detections == 0 or packet.is_short or packet.map_bytes != range_map.map_bytes:
             self.unusable_maps += 1
             return
 

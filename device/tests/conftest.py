@@ -50,8 +50,8 @@ class Maps:
             chunks.append(self._build_packet(number, [(4, complex_map.tobytes())], subframe=1))
         return b"".join(chunks)
 
-    def frames(self):
-        return list(capture_frames([self.packets()], PROFILE, "isk"))
+    def frames(self, packets=None):
+        return list(capture_frames([packets or self.packets()], PROFILE, "isk"))
 
 
 @pytest.fixture(scope="session")

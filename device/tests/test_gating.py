@@ -78,3 +78,14 @@ def test_a_repeated_map_is_a_fault_and_never_a_still_chest(maps):
     assert frames[299].gates
     assert all(frame.gates is None for frame in frames[300:])
     assert {frame.fault.code for frame in frames[303:]} == {"frozen_map"}
+
+
+def test_a_map_that_lost_one_byte_is_not_measured(maps):
+    room = maps(10)
+    room.add(12, 300, room.breathing_mm(14, 4))
+    packets = room.packets()
+    cut_at = 150 * len(packets) // 200 + 200
+
+    frames = room.frames(packets[:cut_at] + packets[cut_at + 1 :])
+
+    assert [index for index, frame in enumerate(frames) if frame.gates is None] == [0, 150]

@@ -111,8 +111,11 @@ class PacketParser:
         self.packets = 0
         self.dropped_packets = 0
         self.dropped_bytes = 0
+        self.short_packets = 0
 
         # The current packet.
+        self.is_short = False
+        """It lost fewer bytes than its padding, so some of its values may have shifted."""
         self.header_at = 0
         self.frame_number = 0
         self.subframe = 0
@@ -193,13 +196,15 @@ class PacketParser:
         tlv_end = list_tlvs(buffer, start + header_bytes, start + length, tlv_count, self._tlvs)
         if tlv_end < 0 or start + length - tlv_end > _MAX_PADDING_BYTES:
             return -1
-        intruder = find_magic(buffer, start + 1, min(tlv_end + _MAGIC_BYTES - 1, self._end))
-        if intruder < tlv_end:
-            if intruder + _MAGIC_BYTES <= self._end:
-                return -1
-            if not stream_ended:
-                return self._end - start + 1
+        intruder = find_magic(buffer, start + 1, min(start + length + _MAGIC_BYTES - 1, self._end))
+        is_whole_word = intruder + _MAGIC_BYTES <= self._end
+        if intruder < start + length and not is_whole_word and not stream_ended:
+            return self._end - start + 1
+        if intruder < tlv_end and is_whole_word:
+            return -1
 
+        self.is_short = intruder < start + length and is_whole_word
+        self.short_packets += self.is_short
         self.header_at = start
         self.tlv_count = tlv_count
         self.subframe = 0 if short_header else buffer[start + 36]

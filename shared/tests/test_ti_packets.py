@@ -67,6 +67,15 @@ def test_packets_are_found_after_any_rubbish(ti_packet, rubbish, chunk_bytes):
     assert parse(stream, chunk_bytes)[0][-2:] == [(0, 3), (1, 4)]
 
 
+@given(lost=st.integers(1, 8), chunk_bytes=chunk_sizes)
+def test_a_loss_that_the_padding_hides_is_counted(ti_packet, lost, chunk_bytes):
+    first, second, third = packets_of(ti_packet, [1, 3, 1])
+
+    found, parser = parse(first + second[:110] + second[110 + lost :] + third, chunk_bytes)
+
+    assert (len(found), parser.short_packets) == (3, 1)
+
+
 def test_unknown_tlvs_are_skipped(ti_packet):
     found, _ = parse(ti_packet(7, [(999, b"odd"), *points(2), (12345, bytes(50))]))
 

@@ -11,6 +11,8 @@ from careradar_shared.chirp import ChirpProfile, ProfileError
 
 
 class SourceSettings(Section):
+    """How the host reaches the radar."""
+
     kind: Literal["board", "radar"] = "board"
     """`board` for a companion board, or `radar` for a radar on the host's own USB."""
     port: str = "auto"
