@@ -1,5 +1,7 @@
 """Each fault that is put into a running unit must fail one check of doctor: its own."""
 
+import itertools
+
 import pytest
 
 from careradar.sources.settings import SourceSettings
@@ -49,13 +51,14 @@ def radar_gets(fault):
 
 
 def lose_bytes_at_the_fast_rate(bench):
-    wire, send = bench.radar.data, bench.radar.data.send
+    """One byte of every seventh frame, which is too little to break a packet's framing."""
+    send, frames = bench.radar.data.send, itertools.count()
 
     def send_by_rate(packets):
-        wire.mend() if bench.emulator.data_baud == DEFAULT_DATA_BAUD else wire.spoil(15_000)
-        send(packets)
+        loses = bench.emulator.data_baud != DEFAULT_DATA_BAUD and next(frames) % 7 == 0
+        send(packets[:1000] + packets[1001:] if loses else packets)
 
-    wire.send = send_by_rate
+    bench.radar.data.send = send_by_rate
 
 
 def run_the_uart_fast(bench):

@@ -216,6 +216,7 @@ class Firmware:
                 "frames": self.sensing.frames,
                 "dropped_packets": self._parser.dropped_packets,
                 "dropped_bytes": self._parser.dropped_bytes,
+                "short_packets": self._parser.short_packets,
                 "repeated_packets": self.sensing.repeated_packets,
                 "unusable_maps": self.sensing.unusable_maps,
                 "dropped_points": self.sensing.dropped_points,

@@ -39,6 +39,7 @@ _COUNTERS = (
     "frames",
     "dropped_packets",
     "dropped_bytes",
+    "short_packets",
     "repeated_packets",
     "unusable_maps",
     "unsent_messages",

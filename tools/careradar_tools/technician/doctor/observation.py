@@ -33,7 +33,7 @@ class Stream:
 
     def growth(self, counter: str) -> int:
         """How far a counter rose, leaving out any restart of it."""
-        values = [status[counter] for status in self.statuses]
+        values = self.known(counter)
         return sum(max(0, later - value) for value, later in pairwise(values))
 
     def known(self, name: str) -> list[int]:

@@ -149,7 +149,7 @@ def board_breathing(seen: Observation, stream: Stream) -> Verdict:
 def _lost_packets(stream: Stream) -> int:
     # Packets that vanish whole show only as frames that the radar numbered and we did not get.
     skipped_frames = stream.growth("frame_number") - stream.growth("frames") - 1
-    damaged = stream.growth("dropped_packets") + stream.growth("repeated_packets")
+    damaged = sum(map(stream.growth, ("dropped_packets", "short_packets", "repeated_packets")))
     # A halt cuts its last packet short, which is no fault of the wire.
     return max(0, damaged - len(stream.incidents), skipped_frames)
 
