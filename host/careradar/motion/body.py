@@ -19,7 +19,9 @@ _MOVING_MPS = 0.2
 _MOVING_HOLD_S = 1.0
 _LEAVING_MPS = 0.45
 PET_HEIGHT_M = 0.6
-_TRAVELLING_MPS = 0.3
+_TRAVELLING_MPS, _DARTING_MPS = 0.3, 0.7
+# Someone first seen as they roll out of bed also darts about at knee height.
+_NO_PET_CHANCE = 0.8
 _UPRIGHT_HEIGHT_M = 0.75
 _UPRIGHT_TICKS = 3
 _CONCEIVABLY_DOWN_CHANCE = 0.2
@@ -41,6 +43,7 @@ class Body:
         self.bouts = BoutCutter()
         self.verdict = Verdict(0.0, dict.fromkeys(POSTURES, 1 / len(POSTURES)))
         self.fall: SuspectedFall | None = None
+        self.has_walked = False
         self._floor = floor
         self._judge = make_judge(first)
         self._last = first
@@ -62,14 +65,15 @@ class Body:
     @property
     def is_pet(self) -> bool:
         """Something that gets about at knee height, and has seldom seemed higher."""
-        return self.fall is None and self._scurrying_ticks > self._upright_ticks
+        return self.fall is None and self._scurrying_ticks > max(self._upright_ticks, 1)
 
     @property
     def was_leaving(self) -> bool:
         """Whether they were still in their stride when last seen."""
         doppler_mps = self._last.doppler_rms_mps
         slowed = doppler_mps is not None and doppler_mps < _LEAVING_MPS
-        return self._last.speed_mps > _LEAVING_MPS and not slowed
+        dropped = self.verdict.postures["on_floor"] > _CONCEIVABLY_DOWN_CHANCE and self.seems_down()
+        return self._last.speed_mps > _LEAVING_MPS and not (slowed or dropped)
 
     def is_moving(self, now_s: float) -> bool:
         return now_s - self.moved_s < _MOVING_HOLD_S
@@ -98,8 +102,10 @@ class Body:
 
     def has_just_fallen(self, now_s: float, confidence: float) -> bool:
         """The network knows abrupt falls, after which nothing is seen. A rule backs it up."""
-        if self.fall or self.is_pet:
+        if self.fall:
             return False
+        if self.is_pet:
+            return self.verdict.fell > _NO_PET_CHANCE
         is_plain = (
             self.verdict.postures["on_floor"] > _CONCEIVABLY_DOWN_CHANCE
             and self.track.is_coasting(now_s)
@@ -135,16 +141,18 @@ class Body:
 
         height_m, is_stated = self.height_m, self._floor.is_stated
         self._upright_ticks += height_m > _UPRIGHT_HEIGHT_M or not is_stated
-        if self.bouts.under_way and sighting.speed_mps > _TRAVELLING_MPS:
-            if is_stated and height_m < PET_HEIGHT_M:
-                self._scurrying_ticks += 1
-            else:
-                self._floor.note_walker(sighting.height_m, sighting.place)
+        travels = self.bouts.under_way and sighting.speed_mps > _TRAVELLING_MPS
+        if is_stated and height_m < PET_HEIGHT_M:
+            self._scurrying_ticks += travels or sighting.speed_mps > _DARTING_MPS
+        elif travels:
+            self.has_walked = True
+            self._floor.note_walker(sighting.height_m, sighting.place)
         return self.bouts.add(sighting)
 
     def _watch_for_rising(self) -> None:
         chances = self.verdict.postures
         is_up = 1 - chances["on_floor"] - chances["lying"] > _RISEN_CHANCE
+        is_up |= self.height_m > _UPRIGHT_HEIGHT_M and chances["on_floor"] < 0.5
         self._risen_ticks = self._risen_ticks + 1 if is_up else 0
         if self._risen_ticks >= _RISEN_TICKS:
             self.fall = None

@@ -22,6 +22,8 @@ _LOST_CHEST_HOLD_S = 10.0
 _FADED = 0.3
 _LEAVING_HOLD_S = 6.0
 _UNGATED_HOLD_S = 30.0
+# A newcomer beside someone else, who was never seen to walk in, is most often their echo.
+_DOUBTFUL_HOLD_S = 15.0
 _PROVEN_S = 3.0
 _MOST_PETS = 2
 _PET_HOLD_S = 600.0
@@ -146,6 +148,8 @@ class Census:
         hold_s = self._settings.still_hold_s
         if has_chests and occupant.chest is None:
             hold_s = min(hold_s, _UNGATED_HOLD_S)
+        if not (body.has_walked or occupant.chest) and occupant is not self.occupants[0]:
+            hold_s = min(hold_s, _DOUBTFUL_HOLD_S)
         return silent_s > hold_s * min(track.evidence_s / _PROVEN_S, 1) ** 2
 
 

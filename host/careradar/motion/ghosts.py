@@ -20,6 +20,7 @@ _MUCH_WEAKER = 0.3
 _OWN_DOPPLER_MPS = 0.3
 _SAME_SPOT_M = 0.4
 _WHIR_MPS, _WHIR_S, _WHIR_M = 1.1, 1.0, 0.15
+_WILD_RISE_M = 0.9
 _FAINT = 0.15
 
 
@@ -39,10 +40,10 @@ def weigh_evidence(tracks: Sequence[Track], seen: dict[Track, Sighting], step_s:
 
 
 def is_stray(track: Track, seen: dict[Track, Sighting], t_s: float) -> bool:
-    """Whether what fell on a resting track is noise, or another's echo, and should not wake it."""
-    if track.is_coasting(t_s):
-        return False
+    """Whether what fell on a track is noise, or another's echo that should not wake it."""
     sighting, last = seen[track], track.sightings[-1]
+    if track.is_coasting(t_s):
+        return sighting.points == 1 and sighting.height_m - last.height_m > _WILD_RISE_M
     if sighting.points == 1 and (
         abs(sighting.place - track.place) > _SAME_SPOT_M
         or abs(sighting.height_m - last.height_m) > _SAME_SPOT_M

@@ -16,6 +16,7 @@ _NAMED_CHANCE = 0.4
 _ON_FLOOR_CHANCE = 0.35
 # Where the beds are marked, someone who lies elsewhere is more likely on the floor.
 _LYING_CHANCE, _OUT_OF_BED_CHANCE = 0.8, 0.15
+_PLAINLY_LOW_M, _PLAINLY_LOW_CHANCE = 0.5, 0.1
 _STAYING_SHARE = 0.7
 _ON_FLOOR_M, _STILL_ON_FLOOR_M = 0.42, 0.6
 _CLEAR_OF_FLOOR_M = 0.8
@@ -142,6 +143,8 @@ class Occupant:
         knows_beds = any(zone.kind == "bed" for zone in room.zones)
         is_out_of_bed = knows_beds and chance + body.verdict.postures["lying"] > _LYING_CHANCE
         needed = _OUT_OF_BED_CHANCE if is_out_of_bed else _ON_FLOOR_CHANCE
+        if body.height_m < _PLAINLY_LOW_M:
+            needed = _PLAINLY_LOW_CHANCE
         if self.is_down:
             return chance > _STAYING_SHARE * needed
         return chance > needed and body.seems_down()
