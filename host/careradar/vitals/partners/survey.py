@@ -40,7 +40,7 @@ class Company(Enum):
     """Two breathe here, and they cannot be told apart."""
     PAIR = auto()
     PERHAPS_TWO = auto()
-    """Two things move here, and it is too soon to say whether both breathe."""
+    """Two things move here, but it is too soon to say that they are two people."""
     UNCLEAR = auto()
 
 
@@ -72,15 +72,13 @@ def survey(iq: Complexes, sensor: Sensor, range_m: float) -> Survey:
     steps = first_steps, second.steps_rad(iq, rate_hz)
     steerings = focus.steerings(first, second)
     apart_m = range_m * _angle_between(*steerings, sensor.antennas)
-    apart = apart_m >= _SHOULDER_TO_SHOULDER_M
-    company = _judge_breathing(steps, rate_hz, apart_m) if moves_apart else Company.ALONE
-    if company in (Company.ALONE, Company.CROWDED) and apart and _are_two_hearts(steps, sensor):
+    are_round = first.is_round and second.is_round
+    company = _judge_breathing(steps, rate_hz, apart_m, are_round) if moves_apart else Company.ALONE
+    undecided = company in (Company.ALONE, Company.PERHAPS_TWO)
+    if undecided and apart_m >= _SHOULDER_TO_SHOULDER_M and _are_two_hearts(steps, sensor):
         company = Company.PAIR
-    separable = first.is_round and second.is_round and likeness(*steerings) < _MOST_LIKENESS
-    if company is Company.PAIR and not separable:
+    if company is Company.PAIR and not (are_round and likeness(*steerings) < _MOST_LIKENESS):
         company = Company.CROWDED
-    if company is Company.PERHAPS_TWO and not (first.is_round and second.is_round):
-        company = Company.UNCLEAR
     return Survey(company, (first, second))
 
 
@@ -98,7 +96,9 @@ def _strongest(moving: Complexes, whole_power: float) -> tuple[Complexes, float]
     return mixes[:, -1].conj(), float(powers[-1]) / whole_power
 
 
-def _judge_breathing(steps: tuple[Floats, Floats], rate_hz: float, apart_m: float) -> Company:
+def _judge_breathing(
+    steps: tuple[Floats, Floats], rate_hz: float, apart_m: float, are_round: bool
+) -> Company:
     duration_s = len(steps[0]) / rate_hz
     rates_per_min, evidences = zip(
         *(_rhythm(one, rate_hz, duration_s) for one in steps), strict=True
@@ -113,12 +113,13 @@ def _judge_breathing(steps: tuple[Floats, Floats], rate_hz: float, apart_m: floa
         if not distinct or together >= _UNRELATED:
             return Company.ALONE
         return Company.CROWDED if min(evidences) >= _PLAIN_EVIDENCE else Company.UNCLEAR
+    two_bodies = are_round and apart_m >= _SHOULDER_TO_SHOULDER_M
     if min(evidences) < _BREATHING_EVIDENCE:
-        too_soon = duration_s < _LEAST_RHYTHM_S and apart_m >= _SHOULDER_TO_SHOULDER_M
-        return Company.PERHAPS_TWO if too_soon and together < _OUT_OF_STEP else Company.UNCLEAR
-    if apart_m >= _SHOULDER_TO_SHOULDER_M and together < _IN_STEP:
-        return Company.PAIR if together < _OUT_OF_STEP else Company.CROWDED
-    return Company.PAIR if distinct and together < _OUT_OF_STEP else Company.ALONE
+        too_soon = two_bodies and duration_s < _LEAST_RHYTHM_S and together < _OUT_OF_STEP
+        return Company.PERHAPS_TWO if too_soon else Company.UNCLEAR
+    if together < _OUT_OF_STEP and (distinct or two_bodies):
+        return Company.PAIR
+    return Company.PERHAPS_TWO if two_bodies and together < _IN_STEP else Company.ALONE
 
 
 def _rhythm(steps: Floats, rate_hz: float, duration_s: float) -> tuple[float, float]:

@@ -22,6 +22,11 @@ _WITHIN_PER_MIN = 3.0
 _REGISTRIES = {"breathing": registry.BREATHING, "heart": registry.HEART}
 # The sources' own bands, a minute.
 _PLAIN_BANDS = {"breathing": (6, 36), "heart": (48, 150)}
+# The source does not give the breathing rate. At 21.6 a minute the pulse is on a harmonic too.
+_HARMONICS_MM = {
+    "86.5 bpm, fourth harmonic at 108": (3, 0.8, 0.1, 0.15, 0.1),
+    "86.5 bpm, fifth harmonic at 108": (3, 0.8, 0.3, 0.05, 0.15, 0.1),
+}
 
 Example = tuple[list[ChestWindow], dict[str, float]]
 """The windows of 20 s of one chest, and its true rates."""
@@ -105,10 +110,10 @@ def seated(trials: int) -> Iterator[list[Cell]]:
 def harmonic_and_diversity(trials: int) -> Iterator[list[Cell]]:
     """Foroughian's two findings: a harmonic that fools the FFT, and combining unequal channels."""
     random = np.random.default_rng(0)
-    fooling = [_under_a_harmonic(random) for _ in range(trials)]
-    for name, figure in ((None, 21.3), ("state_space", 2.1), ("fused", None)):
-        error = _over_known(_errors(fooling, "heart", name))
-        yield ["86.5 bpm beside a harmonic at 108", _label(name), figure, error]
+    for case, sizes_mm in _HARMONICS_MM.items():
+        fooling = [_under_a_harmonic(sizes_mm, random) for _ in range(trials)]
+        for name, figure in ((None, 21.3), ("state_space", 2.1), ("fused", None)):
+            yield [case, _label(name), figure, _over_known(_errors(fooling, "heart", name))]
 
     errors = []
     for seed in range(trials):
@@ -129,11 +134,12 @@ def _resting(random: Generator, seed: int, noises_mm: Floats | None = None) -> E
     return growing_windows(_noisy(chest_mm, random, noises_mm), _RATE_HZ), truths
 
 
-def _under_a_harmonic(random: Generator) -> Example:
-    """Breathing at 21.6 a minute, whose fifth harmonic is a little taller than the pulse."""
-    orders = np.arange(1, 7)[:, None]
-    angles = math.tau * (orders * 21.6 / 60 * _TIMES_S + random.random((6, 1)))
-    chest_mm = (np.array([3, 0.8, 0.3, 0.05, 0.15, 0.1])[:, None] * np.sin(angles)).sum(axis=0)
+def _under_a_harmonic(sizes_mm: Sequence[float], random: Generator) -> Example:
+    """The last harmonic but one lies at 108 a minute, and is a little taller than the pulse."""
+    orders = np.arange(1, len(sizes_mm) + 1)[:, None]
+    breathing_hz = 108 / 60 / (len(sizes_mm) - 1)
+    angles = math.tau * (orders * breathing_hz * _TIMES_S + random.random(orders.shape))
+    chest_mm = sizes_mm @ np.sin(angles)
     chest_mm += 0.12 * np.sin(math.tau * (86.5 / 60 * _TIMES_S + random.random()))
     return growing_windows(_noisy(chest_mm, random), _RATE_HZ), {"heart": 86.5}
 
