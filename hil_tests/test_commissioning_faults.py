@@ -66,6 +66,10 @@ def run_the_uart_fast(bench):
     module.write_text(module.read_text().replace("true_baud(baud)", "baud * 103 // 100"))
 
 
+def spoil_usb(bench):
+    bench.to_host.spoil(every_bytes=1000)
+
+
 def garble_replies(bench):
     bench.radar.replies.garbled = True
 
@@ -95,7 +99,7 @@ def case(check, words, slow=False, **fault):
         case("data_wiring", "data_rx", spoil=cut("data")),
         case("baud_rate", "isk-10fps", spoil=run_the_uart_fast),
         case("byte_loss", "without loss", spoil=lose_bytes_at_the_fast_rate),
-        case("usb_link", "short USB cable", when_measuring=lambda b: b.to_host.spoil(3000)),
+        case("usb_link", "short USB cable", when_measuring=spoil_usb, seconds=15),
         case("reset_wire", "nreset", spoil=lambda b: setattr(b.radar, "reset_connected", False)),
         case("steady_radar", "supply", when_measuring=radar_gets("hung")),
         case("frame_margin", "Exception", when_measuring=radar_gets("overrun")),

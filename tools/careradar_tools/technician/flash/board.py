@@ -54,7 +54,8 @@ def flash_board(port: str, choices: Choices, report: Report) -> Flashed:
         with Repl(device) as repl:
             slots = Slots(repl)
             serial = repl.evaluate("binascii.hexlify(machine.unique_id()).decode()")
-            settings = choices.applied_to(slots.settings(), serial) | {"build": build.build_id()}
+            settings = choices.applied_to(slots.settings(), serial)
+            settings["build"] = build.build_id()
             changed = slots.install(_files_for(repl, settings, report), report)
             report("Trying the LED and the buzzer", 0)
             repl.pulse([pin for name in SIGNAL_PINS if (pin := settings["pins"][name]) is not None])
