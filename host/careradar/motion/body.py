@@ -116,8 +116,8 @@ class Body:
     def suspect_fall(self, now_s: float) -> SuspectedFall:
         recent = self.track.after(now_s - _LONGEST_FALL_S) or [self._last]
         heights_m = sorted(one.height_m for one in recent)
-        high_m, low_m = heights_m[len(heights_m) * 4 // 5], heights_m[len(heights_m) // 10]
-        start_s = max(one.t_s for one in recent if one.height_m >= high_m - (high_m - low_m) / 5)
+        high_m, low_m = heights_m[len(heights_m) * 2 // 3], heights_m[0]
+        start_s = max(one.t_s for one in recent if one.height_m >= high_m - (high_m - low_m) / 4)
         self.fall = SuspectedFall(start_s, now_s)
         self._upright_ticks, self._risen_ticks = max(self._upright_ticks, _UPRIGHT_TICKS), 0
         return self.fall

@@ -17,6 +17,7 @@ _SAME_PERSON_M = 2.0
 _SAME_FALLEN_PERSON_M = 1.3
 _CHEST_MATCH_M = 0.9
 _RESTING_CHEST_MATCH_M = 1.6
+_ONE_BODY_M = 0.5
 _LONE_CHEST_S = 6.0
 _LOST_CHEST_HOLD_S = 10.0
 _FADED = 0.3
@@ -74,7 +75,17 @@ class Census:
             wanted = not occupant.chest or (chest.alive and not occupant.is_breathing)
             if wanted and chest.gate_id in free and distance_m < _reach_m(occupant, chest, now_s):
                 occupant.chest = free.pop(chest.gate_id)
-        self._admit_chests(free, now_s)
+        self._admit_chests(
+            {gate_id: one for gate_id, one in free.items() if not self._is_taken(one, mount)}, now_s
+        )
+
+    def _is_taken(self, chest: Chest, mount: Mount) -> bool:
+        """Whether someone is breathing too near this chest for it to be another's."""
+        place = chest_in_room(chest, mount)[0]
+        return place is not None and any(
+            one.is_breathing and one.place is not None and abs(one.place - place) < _ONE_BODY_M
+            for one in self.occupants
+        )
 
     def _admit_chests(self, free: dict[int, Chest], now_s: float) -> None:
         self._lone_chests_s = {

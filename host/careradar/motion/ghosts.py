@@ -21,11 +21,13 @@ _OWN_DOPPLER_MPS = 0.3
 _SAME_SPOT_M = 0.4
 _WHIR_MPS, _WHIR_S, _WHIR_M = 1.1, 1.0, 0.15
 _WILD_RISE_M = 0.9
+_TREMBLE_MPS = 0.15
 _FAINT = 0.15
 
 
 def weigh_evidence(tracks: Sequence[Track], seen: dict[Track, Sighting], step_s: float) -> None:
     bodies = [track for track in seen if not _whirs(track)]
+    has_someone = any(track.confirmed for track in tracks)
     for track in tracks:
         sighting = seen.get(track)
         if sighting is None:
@@ -34,6 +36,8 @@ def weigh_evidence(tracks: Sequence[Track], seen: dict[Track, Sighting], step_s:
             change = -1.0
         elif any(_explains(other, seen[other], track, sighting) for other in bodies):
             change = -0.5 * min(1.0, sighting.weight / _FULL_WEIGHT)
+        elif has_someone and not track.confirmed and _only_trembles(sighting):
+            change = 0.0
         else:
             change = min(1.0, sighting.weight / _FULL_WEIGHT)
         track.evidence_s = min(max(track.evidence_s + change * step_s, 0.0), _MOST_EVIDENCE_S)
@@ -66,11 +70,18 @@ def _whirs(track: Track) -> bool:
 def _explains(source: Track, direct: Sighting, track: Track, echo: Sighting) -> bool:
     if source is track or _move_oppositely(direct, echo):
         return False
+    if _only_trembles(direct) and not _only_trembles(echo):
+        return False
     if echo.range_m < direct.range_m - _SAME_RANGE_M:
         return track.strength < _MUCH_WEAKER * source.strength
     if echo.range_m < direct.range_m + _SAME_RANGE_M:
         return track.strength < _WEAKER * source.strength
     return track.strength * _WEAKER < source.strength
+
+
+def _only_trembles(sighting: Sighting) -> bool:
+    """So does strong furniture, whose echo leaks into the slowest Doppler bins."""
+    return sighting.doppler_rms_mps is not None and sighting.doppler_rms_mps < _TREMBLE_MPS
 
 
 def _move_oppositely(first: Sighting, second: Sighting) -> bool:

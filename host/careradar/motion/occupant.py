@@ -13,6 +13,8 @@ Value = TypeVar("Value")
 
 _SETTLE_S = 1.0
 _NAMED_CHANCE = 0.4
+# People lie down less often than the network was taught, except in bed.
+_LYING_ODDS = {None: 0.5, "bed": 2.0, "chair": 0.1}
 _ON_FLOOR_CHANCE = 0.35
 # Where the beds are marked, someone who lies elsewhere is more likely on the floor.
 _LYING_CHANCE, _OUT_OF_BED_CHANCE = 0.8, 0.15
@@ -159,9 +161,10 @@ class Occupant:
             return "walking"
         chances = dict(body.verdict.postures)
         chances["lying"] += chances.pop("on_floor")
+        chances["lying"] *= _LYING_ODDS.get(self.zone, _LYING_ODDS[None])
         chances["moving_in_place"] += chances.pop("walking")
         likeliest = max(chances, key=chances.__getitem__)
-        return likeliest if chances[likeliest] > _NAMED_CHANCE else "other"
+        return likeliest if chances[likeliest] > _NAMED_CHANCE * sum(chances.values()) else "other"
 
 
 class _Settled(Generic[Value]):

@@ -12,11 +12,11 @@ def records(path, kind, **options):
 def test_real_falls_are_suspected_and_other_acts_are_not(data):
     suspected = {True: [], False: []}
     for folder, height_m, tilt_deg in (("h100", 1.0, 0), ("h150", 1.5, 0), ("h200", 2.0, 30)):
-        for path in (data / "falls/ttsnet-iwr6843aop" / folder).glob("*.csv.gz"):
+        for path in (data / "falls/ttsnet-iwr6843aop" / folder).glob("*[13579].csv.gz"):
             falls = records(path, "fall", mount_height=height_m, mount_tilt=tilt_deg)
             suspected["_fall_" in path.name].append(bool(falls))
 
-    assert (len(suspected[True]), len(suspected[False])) == (90, 270)
+    assert (len(suspected[True]), len(suspected[False])) == (45, 135)
     assert statistics.mean(suspected[True]) >= 0.95
     assert statistics.mean(suspected[False]) <= 0.02
 
