@@ -8,7 +8,7 @@ PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 
 ULAB_PACKAGE := @micropython/micropython-webassembly-pyscript
 ULAB := node_modules/$(ULAB_PACKAGE)/micropython-ulab.wasm
 
-.PHONY: docs test-home-assistant demo test test-slow lint evaluate bench bench-station screenshot fuzz system-packages
+.PHONY: docs test-home-assistant demo test test-slow lint peers evaluate bench bench-station screenshot fuzz system-packages
 
 demo: $(VENV)/.simulator
 	$(BIN)/careradar demo
@@ -26,7 +26,10 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy benchmarks scripts
 	$(BIN)/lint-imports
 
-evaluate: $(VENV)/.dev $(VENV)/.peers
+peers: $(VENV)/.peers
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps acconeer-exptool==7.18.2
+
+evaluate: $(VENV)/.dev peers
 	$(BIN)/careradar evaluate --out docs/accuracy
 
 bench: $(VENV)/.dev $(VENV)/.peers

@@ -25,6 +25,7 @@ _QUIET_S = 6.0
 # What a pulse may leave after smoothing. It matters only where breaths are very small.
 _PULSE_MM = 0.25
 _MOST_PULSE_RATIO = 1.75
+_UNREST_RATIO, _WIDEST_BAND_RATIO = 3.0, 1.8
 # Shallow breathing that lasts this long is the new normal.
 _LONGEST_SHALLOW_S = 120.0
 # A rhythm within a pause is breathing if it is this deep. A smaller one may be a neighbour's.
@@ -55,6 +56,7 @@ class EventWatch:
         self._ending: Spell | None = None
         self._paused_in_shallow = False
         self._faint_mm = math.inf
+        self._unrest_mm = 0.0
 
     @property
     def quiet_since_s(self) -> float | None:
@@ -77,7 +79,7 @@ class EventWatch:
         if self.depth_mm is None:
             return []
 
-        spells = self._judge_pause(window, self.depth_mm)
+        spells = self._judge_pause(window)
         # A phase that fits no circle shows whether the chest moves, but not how far.
         if window.phase_is_clean or self._shallow.start_s is not None:
             spells += self._judge_shallow(self.depth_mm)
@@ -130,10 +132,8 @@ class EventWatch:
         breath = self.trace[max(0, end - round(self._breath_s * self._rate_hz)) : end]
         return float(breath.max() - breath.min())
 
-    def _judge_pause(self, window: ChestWindow, depth_mm: float) -> list[Spell]:
-        band_mm = self._settings.pause_share * depth_mm
-        band_mm = max(band_mm, min(_PULSE_MM, _MOST_PULSE_RATIO * band_mm))
-        band_mm = min(band_mm, self._faint_mm / 2)
+    def _judge_pause(self, window: ChestWindow) -> list[Spell]:
+        band_mm = self._pause_band_mm()
         if self._iq_still_moves(window) and self._pause.start_s is None and not self._ending:
             return []
 
@@ -152,6 +152,22 @@ class EventWatch:
         if self._pause.start_s is not None:
             self._pause.start_s, self._ending = self._ending.start_s, None
         return []
+
+    def _pause_band_mm(self) -> float:
+        # Where breaths wax and wane, the fuller ones are what a pause is measured against.
+        band_mm = (
+            self._settings.pause_share * sorted(self._depths_mm)[len(self._depths_mm) * 3 // 4]
+        )
+        band_mm = max(band_mm, min(_PULSE_MM, _MOST_PULSE_RATIO * band_mm))
+        if self._pause.start_s is None:
+            self._unrest_mm = 0.0 if self._ending is None else self._unrest_mm
+        elif not self._unrest_mm:
+            self._unrest_mm = float(
+                np.ptp(self.trace[-round(_QUIET_S * self._rate_hz) : -round(2 * self._rate_hz)])
+            )
+        # A body that sways within a pause must not end it each time that it sways a little more.
+        band_mm = max(band_mm, min(_UNREST_RATIO * self._unrest_mm, _WIDEST_BAND_RATIO * band_mm))
+        return min(band_mm, self._faint_mm / 2)
 
     def _iq_still_moves(self, window: ChestWindow) -> bool:
         """Without a circle the phase may stand still while the I/Q does not."""

@@ -2,7 +2,7 @@
 
 import math
 
-from careradar.vitals.estimator import Estimate
+from careradar.vitals.readings import Readings
 
 # The confidence at which breathing alone proves a person. The board may have gated a curtain,
 # whereas a chest table was made of what someone took for a chest.
@@ -18,7 +18,7 @@ _ESTABLISHED_S = 20.0
 _PRESUMED_S = 40.0
 # The same with no movement and no pause: the signal has faded, or it never was a person.
 _FADED_S = 180.0
-_DOUBTED_S = 20.0
+_DOUBTED_S = 40.0
 _LONGEST_STEP_S = 2.0
 
 
@@ -42,24 +42,32 @@ class Life:
     def gone(self) -> None:
         self.alive = self.verified = False
 
-    def needs_pulse(self, t_s: float, breathing: Estimate | None) -> bool:
+    def needs_pulse(self, t_s: float, readings: Readings) -> bool:
         """Where nobody is or was, and nothing breathes, a pulse could only be a machine's."""
-        return self._in_a_table or self.alive or self._was_here(t_s) or breathing is not None
+        return self._in_a_table or self.alive or self._was_here(t_s) or readings.seems_to_breathe
 
-    def update(
-        self, t_s: float, breathing: Estimate | None, heart: Estimate | None, pausing: bool
-    ) -> None:
+    def update(self, t_s: float, readings: Readings, pausing: bool) -> None:
+        breathing, heart = readings.breathing, readings.heart
         by_breath = breathing.confidence if breathing else 0.0
         by_pulse = heart.confidence if heart else 0.0
         step_s = min(t_s - self._now_s, _LONGEST_STEP_S)
         self._now_s = t_s
         fair = by_breath >= _FAIR or (breathing is not None and by_pulse >= _FAIR_PULSE)
         self._fair_s = self._fair_s + step_s if fair else 0.0
-        proof = self._is_proof(by_breath, by_pulse, heart is not None and heart.is_pulse)
+        plain_pulse = heart is not None and heart.is_pulse and by_pulse >= _SURE_PULSE
+        if self._in_a_table:
+            # A table may be of a held breath, or have had its breathing filtered out.
+            proof = by_breath >= _SURE_IN_A_TABLE or plain_pulse or self._fair_s >= _LASTING_S
+        else:
+            both = min(by_breath, by_pulse) >= _SURE_PULSE
+            proof = (
+                by_breath >= _SURE_IN_A_ROOM or both or (plain_pulse and readings.seems_to_breathe)
+            )
         self._proof_s += proof * step_s
 
         established = self._in_a_table or self._proof_s >= _ESTABLISHED_S
-        sign = max(by_pulse, by_breath) if established else by_pulse * pausing
+        by_breath *= established or by_breath >= _SURE_IN_A_TABLE
+        sign = max(by_breath, by_pulse * (established or pausing))
         held = self.verified and (sign > 0 or pausing)
         if proof or held or (self._was_here(t_s) and sign >= _FAIR):
             self.found(t_s)
@@ -68,14 +76,6 @@ class Life:
         if t_s - self._seen_s > (patience_s if self.verified else _PRESUMED_S):
             self.gone()
             self._proof_s = 0.0
-
-    def _is_proof(self, by_breath: float, by_pulse: float, made_of_beats: bool) -> bool:
-        plain_pulse = made_of_beats and by_pulse >= _SURE_PULSE
-        if self._in_a_table:
-            # A table may be of a held breath, or have had its breathing filtered out.
-            return by_breath >= _SURE_IN_A_TABLE or plain_pulse or self._fair_s >= _LASTING_S
-        both = (by_breath > 0 and plain_pulse) or min(by_breath, by_pulse) >= _SURE_PULSE
-        return by_breath >= _SURE_IN_A_ROOM or both
 
     def _was_here(self, t_s: float) -> bool:
         return self._proof_s > 0 and t_s - self._seen_s < _PRESUMED_S

@@ -146,24 +146,21 @@ class ChestMonitor:
         if quiet_since_s is not None and now_s - quiet_since_s >= _OWN_PULSE_S:
             readings.forget_heart_before(quiet_since_s + 1)
         readings.read_breathing(window, final, self._believes_breathing)
-        if life.needs_pulse(now_s, readings.breathing):
+        if life.needs_pulse(now_s, readings):
             readings.read_heart(window, final)
         else:
             readings.drop_heart()
 
         was_verified = life.verified
-        life.update(now_s, readings.breathing, readings.heart, quiet_since_s is not None)
+        life.update(now_s, readings, quiet_since_s is not None)
         is_young = life.verified > was_verified or window.duration_s < _WARM_UP_S
         if quiet_since_s is None and (is_young or now_s - self._surveyed_s > _SURVEY_EVERY_S - 0.5):
             self.place.survey(window, readings.breathing is not None)
             self._surveyed_s = now_s
         if self._is_crowded:
             life.found(now_s)
-        if (
-            (readings.breathing or self._is_crowded)
-            and life.verified
-            and not self._depth_is_current
-        ):
+        breathes = readings.seems_to_breathe or self._is_crowded
+        if breathes and life.verified and not self._depth_is_current:
             events.learn_depth()
             self._depth_is_current = True
         self._publish(self._state(now_s))

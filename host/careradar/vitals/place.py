@@ -31,9 +31,11 @@ class Place:
             self._breathing_power = self.echo_power
         if window.duration_s >= _LEAST_SURVEY_S:
             sources = spatial.Sources(window.iq)
-            self.is_crowded = sources.has_two_breathers(window.rate_hz)
             if self._antennas and len(self._antennas) == window.iq.shape[1]:
                 self.angles_deg = sources.angles_deg(self._antennas)
+            else:
+                # With antennas, `partners` looks for company, and can also tell the two apart.
+                self.is_crowded = sources.has_two_breathers(window.rate_hz)
 
     def is_empty(self, window: ChestWindow) -> bool:
         if window.iq is None or not self._breathing_power or window.duration_s < _INERT_S:

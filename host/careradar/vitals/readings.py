@@ -15,7 +15,7 @@ _USUAL_PERIOD_S = 5.0
 # A rate that is sure and steady is looked at less and less often, down to once in this time.
 _LONGEST_REST_S = 6.0
 _REST_STEP_S = 2.0
-_SURE = 0.9
+_SURE, _HINT = 0.9, 0.3
 _STEADY_BREATHING_SHARE, _STEADY_HEART_SHARE = 0.008, 0.02
 
 
@@ -73,6 +73,12 @@ class Readings:
     @property
     def heart(self) -> Estimate | None:
         return self._if_confident(self._heart.latest)
+
+    @property
+    def seems_to_breathe(self) -> bool:
+        """Gasps and uneven breaths may give no rate for minutes."""
+        latest = self._breathing.latest
+        return latest is not None and latest.confidence >= min(_HINT, self._min_confidence)
 
     @property
     def breathing_since_s(self) -> float:

@@ -12,7 +12,7 @@ from careradar.vitals.dsp import TINY, quantile
 _IMPULSE_RATIO = 5.0
 _LONGEST_ALIASED_S = 1.5
 _REFERENCE_STEP_RATIO = 6.0
-_LEAST_CLOCK_TICKS = 8
+_LEAST_CLOCK_TICKS = 5
 _CLOCK_STEP_RATIO = 2.5
 
 

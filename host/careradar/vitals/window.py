@@ -29,6 +29,7 @@ class WindowMaker:
         self._turn_mm = wavelength_mm / 2
         self._demodulator: Demodulator | None = None
         self._weights: Floats | None = None
+        self._was_stepped = False
         self._fitted_layout: tuple[int, ...] = ()
 
     def make(self, samples: Samples, still_since_s: float, refit: bool) -> ChestWindow:
@@ -86,6 +87,7 @@ class WindowMaker:
         stepped = repair.clock_steps(speeds, self._rate_hz)
         if samples.reference_turn_rad is not None:
             stepped |= repair.reference_steps(samples.reference_turn_rad[1:])
+        self._was_stepped = bool(2 * stepped.sum() * self._rate_hz > len(steps))
         if stepped.any():
             steps, channels = (repair.level_steps(one, stepped) for one in (steps, channels))
             speeds = steps / periods
@@ -122,5 +124,6 @@ class WindowMaker:
             displacement_mm=combined,
             channels_mm=channels,
             iq=iq,
+            was_stepped=self._was_stepped,
             phase_is_clean=self._demodulator is None or self._demodulator.is_clean,
         )

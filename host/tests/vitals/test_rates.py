@@ -121,11 +121,12 @@ def test_beat_intervals_are_those_of_the_heart(chest, run_table):
     t_s, mm = chest(45, heart=None, rate_hz=50)
     heart = Heart(62, 0.3, variability=0.06)
     records = run_table(t_s, mm + heart.displacement_mm(t_s)).of("vitals")
-    found_s = [interval for record in records for interval in record["beat_intervals_s"] or ()]
     true_s = np.diff(heart.beat_times(0, 45))
-    assert len(found_s) > 25
-    windows = np.lib.stride_tricks.sliding_window_view(true_s, len(found_s))
-    assert np.abs(windows - found_s).mean(axis=1).min() < true_s.std() / 3
+    runs_s = [record["beat_intervals_s"] for record in records if record["beat_intervals_s"]]
+    assert 25 < sum(map(len, runs_s)) <= len(true_s)
+    for run_s in runs_s:
+        windows = np.lib.stride_tricks.sliding_window_view(true_s, len(run_s))
+        assert np.abs(windows - run_s).mean(axis=1).min() < 0.012 < true_s.std() / 4
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -66,7 +66,7 @@ class FusedBreathing:
             evidence = max(evidence, _counted_evidence(breaths))
             agreement = max(agreement, 0.9)
 
-        if window.phase_is_clean and _is_drowned(window):
+        if window.phase_is_clean and _is_drowned(window, per_min):
             evidence -= _EVIDENCE_SCALE
 
         if not _LOWEST <= per_min <= _HIGHEST or per_min * window.duration_s < 60 * _LEAST_BREATHS:
@@ -84,11 +84,12 @@ class FusedBreathing:
         return int(self._filter.belief.argmax())
 
 
-def _is_drowned(window: ChestWindow) -> bool:
+def _is_drowned(window: ChestWindow, per_min: float) -> bool:
     """Breaths move a chest further than anything quicker does. A fan's blades do the opposite."""
     lag = max(1, round(window.rate_hz / 10))
     x = window.displacement_mm[::lag]
-    bends, strokes = x[2:] - 2 * x[1:-1] + x[:-2], x[8:] - x[:-8]
+    half = min(round(30 / per_min * window.rate_hz / lag), len(x) // 2)
+    bends, strokes = x[2:] - 2 * x[1:-1] + x[:-2], x[half:] - x[:-half]
     return dsp.quantile(np.abs(bends), 0.7) > dsp.quantile(np.abs(strokes), 0.7)
 
 

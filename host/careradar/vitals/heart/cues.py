@@ -22,23 +22,27 @@ _UNSTEADY = (1, 2, 3, 4, 1 / 2)
 _MASKED = (1, 2, 3, 4, 1 / 2)
 _LOUD_STEADY = (1, 2, 3, 1 / 3, 1 / 2, 3 / 2)
 _LOUD_UNSTEADY = (1, 2)
+_NEIGHBOURS = np.array([-2, -1, 1, 2])[:, None]
 _LAGS = (1, 2, 3, 1 / 2, 1 / 3)
 _LOUD_LAGS = (1, 2, 1 / 2)
 _LOUDNESS_CUES = len(_LOUD_STEADY) + len(_LOUD_UNSTEADY) + len(_LOUD_LAGS) + 2
 _LOUDNESS_BANDS = 2
-_PLAIN_LINE = 0.7
+_PLAIN_LINE, _PURE_LINE = 0.7, 3.0
+_SECOND_LINE_SHARE = 0.45
 _LOG_RATES = np.log(RATES_BPM / 80)[None]
 
 
 def cues(displacement: Floats, rate_hz: float, breathing_per_min: float | None) -> Floats:
     """One column for each of `RATES_BPM`. No cue depends on the displacement's scale."""
     lines = Lines.of(*pulse.acceleration(displacement, rate_hz))
+    heights = _heights(lines)
     rows = [
         _at(_compressed(lines.steady), lines, _STEADY),
         _at(_compressed(lines.unsteady), lines, _UNSTEADY),
         _at(_masking(lines, breathing_per_min), lines, _MASKED),
         _at_lags(lines, _LAGS),
-        _at(_heights(lines), lines, (1, 2, 3)),
+        _at(heights, lines, (1, 2, 3)),
+        _over_neighbours(heights, lines, breathing_per_min),
         _context(len(displacement) / rate_hz, rate_hz, breathing_per_min),
     ]
     envelopes = pulse.vibration_envelopes(displacement, rate_hz)
@@ -58,7 +62,13 @@ def cues(displacement: Floats, rate_hz: float, breathing_per_min: float | None) 
 def is_made_of_beats(column: Floats) -> bool:
     """From one rate's cues: it shows in more than one line, as no pure tone does."""
     loudness = column[-_LOUDNESS_BANDS * _LOUDNESS_CUES :: _LOUDNESS_CUES]
-    return int((column[:4] > _PLAIN_LINE).sum() + (loudness > _PLAIN_LINE).sum()) >= 2
+    second, first = sorted([*column[:4], *loudness])[-2:]
+    return bool(second > max(_PLAIN_LINE, _SECOND_LINE_SHARE * first))
+
+
+def is_pure(column: Floats) -> bool:
+    """The fundamental is so far above the noise that its peak alone gives the best rate."""
+    return bool(column[0] > _PURE_LINE)
 
 
 def _compressed(ratio: Floats) -> Floats:
@@ -76,6 +86,14 @@ def _heights(lines: Lines) -> Floats:
     """Each line against the tallest, floor included."""
     heights = lines.log_floor + np.log(np.maximum(lines.steady, 1e-3))
     return np.maximum(heights - heights[int(RATES_BPM[0] / lines.step_bpm) :].max(), -9) / 3 + 1
+
+
+def _over_neighbours(heights: Floats, lines: Lines, breathing_per_min: float | None) -> Floats:
+    """How far a line tops those one and two breaths away. A bent phase may skip every other."""
+    if breathing_per_min is None:
+        return np.zeros((len(_NEIGHBOURS), len(RATES_BPM)))
+    beside = np.abs(RATES_BPM + breathing_per_min * _NEIGHBOURS) / lines.step_bpm
+    return _at(heights, lines, (1,)) - heights[np.rint(beside).astype(int)]
 
 
 def _at(values: Floats, lines: Lines, multiples: tuple[float, ...]) -> Floats:

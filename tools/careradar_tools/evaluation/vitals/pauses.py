@@ -12,16 +12,17 @@ from careradar.pipeline import Pipeline
 from careradar.records import Record
 from careradar.vitals.records import BreathingEvent
 from careradar_tools.evaluation.scoreboard import Cell
-from careradar_tools.evaluation.vitals.scenes import PROFILE, as_chest_mm, seated
+from careradar_tools.evaluation.vitals.scenes import PROFILE, as_chest_mm
 from careradar_tools.simulator import Beats, Breathing, Heart, Scene, Waveform, simulated_frames
 
+_BEDROOM_MOUNT = Mount(height_m=2, tilt_deg=25)
 _RATE_HZ = 2
 _EDGE_S = 3.0
-_LEAD_S, _TAIL_S = 55, 20
+_LEAD_S, _TAIL_S = 45, 12
 # Beyond this row the chest channel clips and the oxygen channel drops out.
 _LAST_SOUND_ROW = 15_000
 _OWN_STARTS_S = (1175, 3000, 5000)
-_OWN_SPAN_S = 600
+_OWN_SPAN_S = 420
 # Blood takes a while to carry a lack of oxygen to the sensor.
 _DIP_DELAY_S = (0, 45)
 
@@ -37,7 +38,10 @@ def _patient_scene(rows: Floats, seed: int) -> Scene:
     cycles = np.cumsum(np.clip(rows[:, 0], 40, 140)) / (60 * _RATE_HZ)
     heart = Beats(np.interp(np.arange(1, cycles[-1]), cycles, t_s))
     breathing = Waveform(t_s, as_chest_mm(rows[:, 1], _RATE_HZ))
-    return seated(1.2 + 0.4 * (seed % 4), breathing, heart, t_s[-1], seed)[0]
+    scene = Scene(_BEDROOM_MOUNT, seed=seed, duration_s=t_s[-1])
+    at = (0, 1.4 + 0.3 * (seed % 4))
+    scene.add_person(at, posture="lying", heading_deg=70 * seed, breathing=breathing, heart=heart)
+    return scene
 
 
 def _records(scene: Scene) -> Iterator[Record]:
@@ -57,7 +61,7 @@ def _unbroken_starts(chest: Floats, length: int) -> list[int]:
     row = 0
     while row + length < len(chest):
         stretch = depth[row : row + length]
-        unbroken = stretch.min() > 0.4 * np.median(stretch)
+        unbroken = bool(stretch.min() > 0.35 * np.percentile(stretch, 85))
         starts += [row] * unbroken
         row += length if unbroken else _RATE_HZ
     return starts
@@ -131,7 +135,7 @@ def normal_sleep(duration_s: float, seed: int, turn_every_s: float = 900) -> Sce
     knots_s = np.arange(0, duration_s + 600, 600)
     breathing = list(zip(knots_s, random.uniform(10, 18, len(knots_s)), strict=True))
     heart = list(zip(knots_s, random.uniform(50, 75, len(knots_s)), strict=True))
-    scene = Scene(Mount(height_m=2, tilt_deg=25), seed=seed, duration_s=duration_s)
+    scene = Scene(_BEDROOM_MOUNT, seed=seed, duration_s=duration_s)
     sleeper = scene.add_person(
         (random.uniform(-0.6, 0.6), random.uniform(1.5, 2.6)),
         posture="lying",

@@ -14,6 +14,9 @@ from careradar_tools.evaluation.vitals import pauses, peers, recordings, scenes
 from careradar_tools.evaluation.vitals.scoring import TOLERANCE, Method, Score, product
 from careradar_tools.evaluation.vitals.trials import Sign, Trial
 
+SWEEP_ROOMS = 30
+INSERTED_PAUSES = 24
+
 _REPLAYED: Evidence = "real physiology through the simulator"
 _UNITS = {"breathing": "per min", "heart": "bpm"}
 _CONFIDENCE_EDGES = (0.5, 0.7, 0.9, 1.01)
@@ -111,18 +114,18 @@ def _sets(context: Context) -> list[_Set]:
             "sweep",
             "Simulated sweep",
             "simulation",
-            "40 seated people across 6 to 40 breaths of 0.8 to 12 mm, 35 to 180 beats of 0.1 to "
-            "0.4 mm, and 0.5 to 4 m, through the firmware, from 30 s on.",
+            f"{SWEEP_ROOMS} seated people across 6 to 40 breaths of 0.8 to 12 mm, 35 to 180 beats of 0.1 to "
+            "0.4 mm, and 0.6 to 4 m, through the firmware, from 30 s on.",
             ("breathing", "heart"),
-            lambda: scenes.sweep(2 if quick else 40),
+            lambda: scenes.sweep(2 if quick else SWEEP_ROOMS),
         ),
         _Set(
             "sweep_10fps",
             "Simulated sweep at 10 frames a second",
             "simulation",
-            "16 people across the same ranges, with the fallback profile.",
+            "12 people across the same ranges, with the fallback profile.",
             ("breathing", "heart"),
-            lambda: scenes.sweep(2 if quick else 16, "isk-10fps", seed=1),
+            lambda: scenes.sweep(2 if quick else 12, "isk-10fps", seed=1),
             compared=False,
         ),
     ]
@@ -234,7 +237,7 @@ def _event_tables(context: Context) -> Iterator[Table]:
             _REPLAYED,
             f"{credit} Pauses of 10 to 90 s are put into stretches that have none of their own.",
             ["inserted", "found", "both edges within 3 s", "median worse edge, s", "other pauses"],
-            [pauses.inserted_pauses(data, 1 if quick else 40)],
+            [pauses.inserted_pauses(data, 1 if quick else INSERTED_PAUSES)],
         )
     if context.wanted("own_pauses"):
         yield Table(

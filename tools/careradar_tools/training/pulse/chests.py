@@ -11,8 +11,8 @@ from careradar.vitals import dsp, repair
 
 _RATES_HZ = (10, 12.5, 16, 20, 20, 20, 20, 20, 25, 30, 40, 50, 80, 100, 100)
 _RAD_PER_MM = 2.5
-_PHANTOM_SHARE = 0.15
-PULSELESS_SHARE = 0.25
+_PHANTOM_SHARE = 0.2
+PULSELESS_SHARE = 0.3
 
 _Made = tuple[Floats, float | None, float | None, Floats | None]
 """Displacement, breathing rate, heart rate and the pulse's fundamental."""
@@ -63,6 +63,9 @@ def _person(random: Generator, t_s: Floats, per_min: float) -> _Made:
     if random.random() < 0.08:
         # Some sources have had the breathing filtered out.
         chest_mm = chest_mm - dsp.smooth(chest_mm, _between(random, 0.3, 1.5) / t_s[1])
+    elif random.random() < 0.1:
+        # Others have been smoothed, or resampled from a lower rate.
+        chest_mm = dsp.smooth(chest_mm, _between(random, 0.06, 0.3) / t_s[1])
     measured = 60 * float(np.ptp(cycles)) / t_s[-1] * (1 + 0.015 * random.normal())
     return chest_mm, measured if breathes else None, heart_bpm, fundamental
 
@@ -71,7 +74,7 @@ def _phantom(random: Generator, t_s: Floats, per_min: float) -> _Made:
     """A test rig: perfectly even, and perhaps without noise."""
     cycles = per_min / 60 * t_s + random.random()
     breathes = random.random() < 0.88
-    chest_mm = _breathing(random, 0 * t_s, cycles) * breathes
+    chest_mm = _breathing(random, 0 * t_s, cycles, sine_share=0.5) * breathes
     heart_bpm = fundamental = None
     if random.random() > PULSELESS_SHARE:
         heart_bpm = _between(random, 34, 184)
@@ -82,7 +85,7 @@ def _phantom(random: Generator, t_s: Floats, per_min: float) -> _Made:
         chest_mm = chest_mm + _between(random, 0.05, 0.6) * beat
         fundamental = -np.cos(math.tau * share)
     noise_mm = _between(random, 2e-5, 0.06) * random.normal(size=len(t_s))
-    chest_mm = _distorted(random, chest_mm) + noise_mm
+    chest_mm = _distorted(random, chest_mm, even_share=0.6) + noise_mm
     return chest_mm, per_min if breathes else None, heart_bpm, fundamental
 
 
@@ -96,11 +99,11 @@ def _wander(random: Generator, t_s: Floats, top_hz: float) -> Floats:
     return np.sin(math.tau * hertz * t_s + phases).sum(axis=0) / 2**0.5
 
 
-def _breathing(random: Generator, t_s: Floats, cycles: Floats) -> Floats:
+def _breathing(random: Generator, t_s: Floats, cycles: Floats, sine_share: float = 0.1) -> Floats:
     share = cycles % 1
     inhale = random.uniform(0.28, 0.5)
     form = random.integers(5)
-    if form == 0 or random.random() < 0.1:
+    if form == 0 or random.random() < sine_share:
         shape = np.sin(math.pi * share) ** 2
     elif form == 1:
         shape = np.sin(math.pi * share) ** _between(random, 1, 6)
@@ -216,6 +219,8 @@ def _sway(random: Generator, t_s: Floats) -> Floats:
         # Muscles tremble, and things shake, over a broad band.
         carrier = np.sin(math.tau * _between(random, 1, 12) * t_s + 3 * _wander(random, t_s, 0.8))
         sway += _between(random, 0.002, 0.03) * carrier * _wander(random, t_s, 1.0)
+    if random.random() < 0.06:
+        sway += _between(random, 0.002, 0.05) * np.sin(math.tau * _between(random, 3.3, 50) * t_s)
     for _ in range(random.poisson(_between(random, 0.01, 0.6) * t_s[-1]) * (random.random() < 0.5)):
         near = (t_s - random.uniform(0, t_s[-1])) / _between(random, 0.02, 0.6)
         sway += random.normal(0, 0.7) * (
@@ -224,18 +229,19 @@ def _sway(random: Generator, t_s: Floats) -> Floats:
     return sway
 
 
-def _distorted(random: Generator, chest_mm: Floats) -> Floats:
-    """A wrong centre, or a second part of the body in the same bin, bends the phase."""
-    if random.random() < 0.45:
+def _distorted(random: Generator, chest_mm: Floats, even_share: float = 0.1) -> Floats:
+    """A wrong centre, or a second part of the body in the same bin, bends the phase.
+
+    Bent evenly about its middle, a sine wave gains only every other harmonic.
+    """
+    if random.random() < 0.4:
         return chest_mm
-    rival = np.exp(
-        1j
-        * (
-            _RAD_PER_MM * chest_mm * random.choice([1, 1, 2, random.random()])
-            + random.uniform(0, 7)
-        )
-    )
-    return chest_mm + np.angle(1 + _between(random, 0.04, 0.95) * rival) / _RAD_PER_MM
+    offset_rad = random.uniform(0, math.tau)
+    if random.random() < even_share:
+        offset_rad = math.pi / 2 * random.integers(4)
+    pace = random.choice([1, 1, 2, random.random()]) * _RAD_PER_MM
+    rival = np.exp(1j * (pace * (chest_mm - chest_mm.mean()) + offset_rad))
+    return chest_mm + np.angle(1 + _between(random, 0.02, 0.95) * rival) / _RAD_PER_MM
 
 
 def _noise(random: Generator, t_s: Floats, breath_cycles: Floats) -> Floats:

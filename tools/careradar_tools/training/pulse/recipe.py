@@ -14,7 +14,7 @@ from careradar.vitals.heart.judge import MODEL_PATH, Judge
 from careradar_tools.console import progress
 from careradar_tools.training.pulse.chests import PULSELESS_SHARE, random_chest
 
-_EXAMPLES, _QUICK_EXAMPLES = 20_000, 100
+_EXAMPLES, _QUICK_EXAMPLES = 24_000, 100
 _PASSES = 8
 _BATCH = 32
 _SIZES = (48, 24)
