@@ -25,9 +25,11 @@ _NO_PET_CHANCE = 0.8
 _UPRIGHT_HEIGHT_M = 0.75
 _UPRIGHT_TICKS = 3
 _CONCEIVABLY_DOWN_CHANCE = 0.2
+_LYING_CHANCE = 0.3
 _RISEN_CHANCE = 0.8
 _RISEN_TICKS = 3
 _LONGEST_FALL_S = 4.0
+_LONGEST_SLIDE_S = 15.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +49,7 @@ class Body:
         self._floor = floor
         self._judge = make_judge(first)
         self._last = first
-        self._judged_s = self.moved_s = -float("inf")
+        self._judged_s = self._upright_s = self.moved_s = -float("inf")
         self._height_m = self._height_weight = 0.0
         self._quiet_ticks = self._upright_ticks = self._risen_ticks = 0
         self._scurrying_ticks = 0
@@ -61,6 +63,11 @@ class Body:
     @property
     def has_been_upright(self) -> bool:
         return self._upright_ticks >= _UPRIGHT_TICKS and not self.is_pet
+
+    @property
+    def came_down(self) -> bool:
+        """Whether their last spell of movement began from sitting or standing."""
+        return self._last.t_s - self._upright_s < _LONGEST_SLIDE_S
 
     @property
     def is_pet(self) -> bool:
@@ -140,6 +147,9 @@ class Body:
             return []
 
         height_m, is_stated = self.height_m, self._floor.is_stated
+        is_lying = self.lying_chance > _LYING_CHANCE
+        if height_m > _UPRIGHT_HEIGHT_M and self._height_weight >= _HEIGHT_MEMORY and not is_lying:
+            self._upright_s = sighting.t_s
         self._upright_ticks += height_m > _UPRIGHT_HEIGHT_M or not is_stated
         travels = self.bouts.under_way and sighting.speed_mps > _TRAVELLING_MPS
         if is_stated and height_m < PET_HEIGHT_M:
@@ -149,10 +159,13 @@ class Body:
             self._floor.note_walker(sighting.height_m, sighting.place)
         return self.bouts.add(sighting)
 
+    @property
+    def lying_chance(self) -> float:
+        return self.verdict.postures["on_floor"] + self.verdict.postures["lying"]
+
     def _watch_for_rising(self) -> None:
-        chances = self.verdict.postures
-        is_up = 1 - chances["on_floor"] - chances["lying"] > _RISEN_CHANCE
-        is_up |= self.height_m > _UPRIGHT_HEIGHT_M and chances["on_floor"] < 0.5
+        is_up = 1 - self.lying_chance > _RISEN_CHANCE
+        is_up |= self.height_m > _UPRIGHT_HEIGHT_M and self.verdict.postures["on_floor"] < 0.5
         self._risen_ticks = self._risen_ticks + 1 if is_up else 0
         if self._risen_ticks >= _RISEN_TICKS:
             self.fall = None

@@ -14,12 +14,12 @@ Value = TypeVar("Value")
 _SETTLE_S = 1.0
 _NAMED_CHANCE = 0.4
 # People lie down less often than the network was taught, except in bed.
-_LYING_ODDS = {None: 0.5, "bed": 2.0, "chair": 0.1}
-_ON_FLOOR_CHANCE = 0.35
-# Where the beds are marked, someone who lies elsewhere is more likely on the floor.
-_LYING_CHANCE, _OUT_OF_BED_CHANCE = 0.8, 0.15
-_PLAINLY_LOW_M, _PLAINLY_LOW_CHANCE = 0.5, 0.1
-_STAYING_SHARE = 0.7
+_LYING_ODDS = {None: 0.42, "bed": 2.0, "chair": 0.1}
+# The chance of being on the floor that it takes: after only stirring, after coming down, after
+# coming down very low or outside the marked beds, and to be kept there.
+_STIRRING_CHANCE, _DESCENT_CHANCE, _SUSPICIOUS_CHANCE, _STAYING_CHANCE = 0.9, 0.35, 0.2, 0.18
+_LYING_CHANCE = 0.65
+_LOW_M = 0.5
 _ON_FLOOR_M, _STILL_ON_FLOOR_M = 0.42, 0.6
 _CLEAR_OF_FLOOR_M = 0.8
 _CONCEIVABLE_CHANCE = 0.03
@@ -142,14 +142,9 @@ class Occupant:
             return True
         if body is None:
             return False
-        knows_beds = any(zone.kind == "bed" for zone in room.zones)
-        is_out_of_bed = knows_beds and chance + body.verdict.postures["lying"] > _LYING_CHANCE
-        needed = _OUT_OF_BED_CHANCE if is_out_of_bed else _ON_FLOOR_CHANCE
-        if body.height_m < _PLAINLY_LOW_M:
-            needed = _PLAINLY_LOW_CHANCE
         if self.is_down:
-            return chance > _STAYING_SHARE * needed
-        return chance > needed and body.seems_down()
+            return chance > _STAYING_CHANCE
+        return chance > _chance_needed(body, room) and body.seems_down()
 
     def _likeliest_activity(self) -> str:
         body = self.body
@@ -165,6 +160,15 @@ class Occupant:
         chances["moving_in_place"] += chances.pop("walking")
         likeliest = max(chances, key=chances.__getitem__)
         return likeliest if chances[likeliest] > _NAMED_CHANCE * sum(chances.values()) else "other"
+
+
+def _chance_needed(body: Body, room: Room) -> float:
+    """A sleeper turns over many times a night, so stirring alone must be far more convincing."""
+    if not body.came_down:
+        return _STIRRING_CHANCE
+    is_lying = body.lying_chance > _LYING_CHANCE
+    is_out_of_bed = is_lying and any(zone.kind == "bed" for zone in room.zones)
+    return _SUSPICIOUS_CHANCE if is_out_of_bed or body.height_m < _LOW_M else _DESCENT_CHANCE
 
 
 class _Settled(Generic[Value]):
