@@ -54,6 +54,7 @@ def test_the_guided_setup_catches_a_wrong_height(
     assert (settings.unit.id, settings.name) == ("flat-7", 'Chambre "à" coucher')
     assert (settings.source.port, settings.source.serial) == ("auto", "BBBB")
     assert settings.mount == Mount(height_m=1.8, tilt_deg=15)
+    assert not settings.web.enabled
     assert "# Flat 7" in (tmp_path / "unit.toml").read_text()
     assert subscriber.wait_for(type="alarm", kind="test", unit="flat-7")
 
@@ -79,6 +80,7 @@ def test_a_broker_that_refuses_fails_the_setup_but_the_rest_is_kept(run, broker,
     settings = load_settings(tmp_path / "unit.toml")
     assert [(zone.kind, zone.x_m) for zone in settings.room.zones] == [("bed", (0.6, 1.6))]
     assert settings.mount.model_fields_set == set()
+    assert (settings.web.enabled, "http://127.0.0.1:8080/" in result.out) == (True, True)
     assert str(tmp_path / "unit.toml") in (tmp_path / "careradar.service").read_text()
 
 

@@ -31,7 +31,10 @@ class Wishes:
 
 def commission(session: Session, wishes: Wishes) -> None:
     stated = wishes.stated
-    session.save({section: values for section, values in stated.items() if values})
+    changes = {section: values for section, values in stated.items() if values}
+    if not session.path.exists():
+        changes["web"] = {"enabled": True}
+    session.save(changes)
     if wishes.zones:
         kinds = {zone.kind for zone in wishes.zones}
         replace_zones(session, wishes.zones, lambda zone: zone.kind in kinds)
@@ -47,6 +50,10 @@ def commission(session: Session, wishes: Wishes) -> None:
     delivery.connect_broker(session, "url" not in stated["mqtt"], wishes.test_alarm)
     session.done(f"Wrote {session.path} for unit {session.settings.unit.id}.")
     delivery.write_service(session, wishes.service_user)
+    web = session.settings.web
+    if web.enabled and web.port:
+        host = f"[{web.host}]" if ":" in web.host else web.host
+        session.done(f"While the service runs, its page is at http://{host}:{web.port}/")
 
 
 def _connect(session: Session, opened: contextlib.ExitStack) -> Probe:
