@@ -32,7 +32,7 @@ peers: $(VENV)/.peers
 evaluate: $(VENV)/.dev peers
 	$(BIN)/careradar evaluate --out docs/accuracy
 
-bench: $(VENV)/.dev $(VENV)/.peers
+bench: $(VENV)/.dev peers
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks
 
 bench-station: $(VENV)/.dev system-packages

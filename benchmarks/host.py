@@ -10,6 +10,7 @@ import careradar
 from benchmarks.figure import Figure
 from benchmarks.rooms import PROFILE, record, sleeper_and_walker, two_sleepers
 from careradar_shared import profiles
+from careradar_tools.evaluation.vitals import peers, scenes, scoring
 from careradar_tools.simulator import simulated_packets, stories
 
 _DURATION_S = 300
@@ -34,6 +35,20 @@ def run() -> Iterator[Figure]:
         yield Figure(
             "host: capture of two sleepers, with firmware", speed, "x real time", at_least=30
         )
+    yield from _vitals_against_acconeer()
+
+
+def _vitals_against_acconeer() -> Iterator[Figure]:
+    theirs = peers.methods("breathing")["acconeer-exptool"]
+    if theirs is None:
+        raise RuntimeError("acconeer-exptool is not installed: run make peers")
+    trial = next(scenes.sweep(2))
+    ours_ms, theirs_ms = (
+        min(1000 * method(trial, "breathing")[1] / trial.duration_s for _ in range(_RUNS))
+        for method in (scoring.product("fused"), theirs)
+    )
+    yield Figure("acconeer-exptool: breathing only", theirs_ms, "ms a second")
+    yield Figure("vitals: everything, on the same channels", ours_ms, "ms a second", theirs_ms)
 
 
 def _speed(path: Path, **options: Any) -> float:

@@ -13,6 +13,9 @@ _BLIND_FRAME_S = 0.25
 _FULL_RATE_GAP_S = 300.0
 _IDLE_FRAME_S = 0.5
 _MISSING = Fault("missing_data", "The recording has no chest signal here.")
+# Even a chest that has stopped breathing has noise, so exact repeats mean a stuck sensor.
+_STUCK_S = 5.0
+_STUCK = Fault("frozen_map", "The chest signal is stuck at one value.")
 
 
 def point_frames(
@@ -48,6 +51,7 @@ def chest_frames(
     sensor = Sensor(rate_hz, carrier_ghz, has_points=False)
     previous_s: float | None = None
     interrupted = False
+    last_values, changed_s = b"", 0.0
     for t_s, channels in samples:
         while previous_s is not None and t_s - previous_s > _CHEST_GAP_S:
             previous_s += _BLIND_FRAME_S
@@ -55,9 +59,12 @@ def chest_frames(
             yield Frame(previous_s, sensor, fault=_MISSING)
         previous_s = t_s
 
-        if not np.isfinite(channels).any():
+        if (values := channels.tobytes()) != last_values:
+            last_values, changed_s = values, t_s
+        missing = not np.isfinite(channels).any()
+        if missing or t_s - changed_s > _STUCK_S:
             interrupted = True
-            yield Frame(t_s, sensor, fault=_MISSING)
+            yield Frame(t_s, sensor, fault=_MISSING if missing else _STUCK)
             continue
 
         if channels.dtype.kind == "c":
