@@ -68,13 +68,15 @@ class VitalsStage:
         counts = self._counts
         events = counts["pause"] + counts["shallow"]
         watched_s = counts["watched_s"]
-        return {
+        totals = {
             "breathing_events": events,
             "pauses": counts["pause"],
             "breathing_watched_s": watched_s,
             "breathing_coverage": watched_s / counts["rest_s"] if counts["rest_s"] else None,
             "events_per_hour": 3600 * events / watched_s if watched_s >= _LEAST_INDEX_S else None,
         }
+        could_see = self._sensor is not None and self._sensor.has_chests
+        return totals if could_see else dict.fromkeys(totals)
 
     def _monitor_for(self, gate_id: int, sensor: Sensor) -> ChestMonitor:
         monitor = self._monitors.get(gate_id)

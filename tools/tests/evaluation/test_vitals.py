@@ -1,10 +1,12 @@
 """The vitals suite, and the targets on real recordings."""
 
 import importlib.util
+import itertools
 
 import numpy as np
 import pytest
 
+from careradar.pipeline import Pipeline
 from careradar.vitals.heart.judge import Judge, load_judge
 from careradar.vitals.records import Vitals
 from careradar.vitals.settings import VitalsSettings
@@ -35,6 +37,16 @@ def test_heart_against_an_ecg(data):
     assert result.mae() <= 3
     assert result.coverage() >= 0.6
     assert max(result.mae(person) for person in set(result.people)) <= 5
+
+
+@pytest.mark.parametrize("stride", [6, pytest.param(1, marks=slow)])
+def test_real_breathing_is_never_a_pause(data, stride):
+    sets = (recordings.paced_breathing(data, stride), recordings.phase_with_ecg(data, stride))
+    for trial in itertools.chain(*sets, recordings.uwb_with_belt(data)):
+        records = [record.to_dict() for record in Pipeline().run(trial.frames)]
+        assert not [record for record in records if record.get("kind") in ("apnea", "pause")], (
+            trial.name
+        )
 
 
 def test_real_empty_rooms_give_nothing(data):

@@ -114,8 +114,8 @@ def _sets(context: Context) -> list[_Set]:
             "sweep",
             "Simulated sweep",
             "simulation",
-            f"{SWEEP_ROOMS} seated people across 6 to 40 breaths of 0.8 to 12 mm, 35 to 180 beats of 0.1 to "
-            "0.4 mm, and 0.6 to 4 m, through the firmware, from 30 s on.",
+            f"{SWEEP_ROOMS} seated people across 6 to 40 breaths of 0.8 to 12 mm, 35 to 180 "
+            "beats of 0.1 to 0.4 mm, and 0.6 to 4 m, through the firmware, from 30 s on.",
             ("breathing", "heart"),
             lambda: scenes.sweep(2 if quick else SWEEP_ROOMS),
         ),
