@@ -2,11 +2,12 @@
 
 import pytest
 
+from careradar.motion.settings import Mount
 from careradar.pipeline import Pipeline
 from careradar.vitals.settings import VitalsSettings
 from careradar_tools.evaluation.estimators import beds
 from careradar_tools.evaluation.vitals import scenes
-from careradar_tools.simulator import Faults, simulated_frames
+from careradar_tools.simulator import Faults, Scene, simulated_frames
 
 slow = pytest.mark.slow
 
@@ -38,6 +39,7 @@ def test_one_partner_stops_breathing_while_the_other_goes_on(profile, apart_m):
     assert_each_is_watched(watch(beds.double_bed(apart_m, seed=1), profile))
 
 
+@slow
 def test_equal_rates():
     assert_each_is_watched(watch(beds.double_bed(0.7, rates_per_min=(14, 14), seed=5), "isk-20fps"))
 
@@ -88,3 +90,11 @@ def test_lone_people_of_every_depth_and_rate_are_never_taken_for_two():
     for trial in scenes.sweep(40, seed=7):
         records, _ = trial.play(VitalsSettings())
         assert "ambiguous" not in {one.state for one in records if one.type == "vitals"}, trial.name
+
+
+def test_the_chest_and_belly_of_someone_lying_across_the_beam_stay_one():
+    scene = Scene(Mount(height_m=1.8, tilt_deg=15), seed=200_001, duration_s=45)
+    scene.add_person((0.3, 3), "lying", heading_deg=90, surface_m=0.55)
+    pipeline = Pipeline(scene.settings())
+    list(pipeline.run(simulated_frames(scene, "aop-10fps")))
+    assert [chest.state for chest in pipeline.vitals.chests if chest.alive] == ["measuring"]

@@ -17,7 +17,7 @@ _LONGEST_HIDDEN_REST_S = 15
 # A pulse and what leaks from the partner stay under this; a breath of 0.6 mm does not.
 _QUIET_POWER = 0.15
 _QUIET_S = 6
-_REFIT_S, _REFIT_EVERY_S = 14, 10
+_REFIT_S, _REFIT_EVERY_S = 14, 20
 _REGAIN_S, _REGAIN_EVERY_S = 7, 2
 _LEAST_OWN_SHARE = 0.3
 
@@ -33,7 +33,8 @@ class Side:
         self._rate_hz = sensor.frame_rate_hz
         self._mm_per_rad = sensor.wavelength_mm / (2 * math.tau)
         self._displacement_mm = 0.0
-        self._rest = 0j
+        self._rest = self._echo = 0j
+        self._heard_by: Beam | None = None
         self._fitted_s = 0
 
     @property
@@ -43,9 +44,11 @@ class Side:
     def gate(self, shared: Gate, previous_iq: Complexes) -> Gate:
         """The gate as it would be with this person alone in it."""
         assert shared.iq is not None
-        weights, centre = self.beam.weights, self.beam.centre
-        echo = complex(shared.iq @ weights) - centre
-        turn = echo * (complex(previous_iq @ weights) - centre).conjugate()
+        beam = self.beam
+        if beam is not self._heard_by:
+            self._heard_by, self._echo = beam, complex(beam.echo(previous_iq))
+        echo = complex(shared.iq.dot(beam.weights)) - beam.centre
+        turn, self._echo = echo * self._echo.conjugate(), echo
         rebased = shared.rebased or not cmath.isfinite(turn)
         if not rebased:
             self._displacement_mm += self._mm_per_rad * cmath.phase(turn)

@@ -22,10 +22,10 @@ _IN_STEP_RIVAL_SHARE = 0.1
 _RIVAL_OVER_NOISE = 10.0
 # The other parts of a body move by these shares of what its chest does.
 _BODY_SHARES = np.linspace(0.2, 1.2, 6)
-# No two chests lie side by side within the first, and no trunk's parts are beyond the second.
-_ONE_TRUNK_M, _SHOULDER_TO_SHOULDER_M = 0.25, 0.38
+# No two chests lie side by side within the first, and no trunk's parts seem beyond the second.
+_ONE_TRUNK_M, _BEYOND_ONE_BODY_M = 0.25, 0.5
 # Correlations of two speeds.
-_UNRELATED, _OUT_OF_STEP, _IN_STEP = 0.35, 0.7, 0.97
+_UNRELATED, _OUT_OF_STEP, _IN_STEP = 0.35, 0.6, 0.97
 _MOST_LIKENESS = 0.85
 _BREATHING_EVIDENCE, _PLAIN_EVIDENCE = 5.0, 10.0
 _LEAST_RHYTHM_S = 20.0
@@ -75,7 +75,7 @@ def survey(iq: Complexes, sensor: Sensor, range_m: float) -> Survey:
     are_round = first.is_round and second.is_round
     company = _judge_breathing(steps, rate_hz, apart_m, are_round) if moves_apart else Company.ALONE
     undecided = company in (Company.ALONE, Company.PERHAPS_TWO)
-    if undecided and apart_m >= _SHOULDER_TO_SHOULDER_M and _are_two_hearts(steps, sensor):
+    if undecided and apart_m >= _ONE_TRUNK_M and _are_two_hearts(steps, sensor):
         company = Company.PAIR
     if company is Company.PAIR and not (are_round and likeness(*steerings) < _MOST_LIKENESS):
         company = Company.CROWDED
@@ -113,7 +113,7 @@ def _judge_breathing(
         if not distinct or together >= _UNRELATED:
             return Company.ALONE
         return Company.CROWDED if min(evidences) >= _PLAIN_EVIDENCE else Company.UNCLEAR
-    two_bodies = are_round and apart_m >= _SHOULDER_TO_SHOULDER_M
+    two_bodies = are_round and apart_m >= _BEYOND_ONE_BODY_M
     if min(evidences) < _BREATHING_EVIDENCE:
         too_soon = two_bodies and duration_s < _LEAST_RHYTHM_S and together < _OUT_OF_STEP
         return Company.PERHAPS_TWO if too_soon else Company.UNCLEAR

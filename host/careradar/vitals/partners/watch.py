@@ -10,7 +10,7 @@ from careradar.vitals.partners.place import Place
 # A source would need years to count this far.
 _FIRST_PARTNER_ID = 1_000_000_000
 _LONGEST_GAP_S = 3.0
-_ECHOES_EVERY_S = 6
+_ECHOES_EVERY_S = 10
 
 
 class PartnerWatch:
