@@ -34,7 +34,7 @@ def views(displacement: Floats, rate_hz: float) -> tuple[Floats, Floats]:
     acceleration, low_rate_hz = pulse.acceleration(displacement, rate_hz)
     signals = [acceleration, np.zeros(len(acceleration))]
     if envelopes := pulse.vibration_envelopes(displacement, rate_hz):
-        signals[1] = sum(level[-len(acceleration) :] for level, _ in envelopes)
+        signals[1] = np.sum([level[-len(acceleration) :] for level, _ in envelopes], axis=0)
     times_s = (np.arange(len(acceleration)) + 1) / low_rate_hz
     grid_s = np.arange(times_s[0], times_s[-1], 1 / RATE_HZ)
 

@@ -71,7 +71,7 @@ def survey(iq: Complexes, sensor: Sensor, range_m: float) -> Survey:
     second = focus.towards(rival)
     steps = first_steps, second.steps_rad(iq, rate_hz)
     steerings = focus.steerings(first, second)
-    apart_m = range_m * _angle_between(*steerings, sensor.antennas)
+    apart_m = range_m * _angle_between(steerings, sensor.antennas)
     are_round = first.is_round and second.is_round
     company = _judge_breathing(steps, rate_hz, apart_m, are_round) if moves_apart else Company.ALONE
     undecided = company in (Company.ALONE, Company.PERHAPS_TWO)
@@ -151,8 +151,9 @@ def _from_multiple(slower: float, faster: float) -> float:
     return abs(faster - slower * round(faster / slower))
 
 
-def _angle_between(first: Complexes, second: Complexes, antennas: spatial.Antennas) -> float:
+def _angle_between(steerings: Complexes, antennas: spatial.Antennas) -> float:
     """In radians, roughly. Errors of the antennas' phases cancel in the ratio of two steerings."""
+    first, second = steerings
     steering, across, up = spatial.steering_grid(antennas)
     best = int(np.abs(steering @ (first * second.conj())).argmax())
     return float(np.hypot(across[best], up[best]))

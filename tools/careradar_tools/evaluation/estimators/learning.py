@@ -82,7 +82,7 @@ def _with_beats(trial: Trial, ecg: np.ndarray) -> recipe.RealChest:
 
 def _add(score: Score, one: Recording, model_path: Path) -> None:
     windows = growing_windows(one.chest.displacement, one.chest.rate_hz)
-    least_confidence = VitalsSettings().min_confidence
+    least_confidence = VitalsSettings.model_fields["min_confidence"].default
     for t_s, estimate in follow(ReconstructedHeart(model_path), windows):
         truth = one.trial.truths["heart"](t_s)
         if t_s >= one.trial.scored_from_s and truth is not None:
