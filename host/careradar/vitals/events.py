@@ -10,7 +10,7 @@ import numpy as np
 from careradar.frames import Floats
 from careradar.vitals.dsp import TINY, block_means, smooth
 from careradar.vitals.estimator import ChestWindow
-from careradar.vitals.lull import Lull, goes_and_returns
+from careradar.vitals.lull import Lull, goes_and_returns, samples_within
 from careradar.vitals.settings import VitalsSettings
 from careradar.vitals.spatial import moving_power
 
@@ -25,6 +25,7 @@ _QUIET_S = 6.0
 # What a pulse may leave after smoothing. It matters only where breaths are very small.
 _PULSE_MM = 0.25
 _MOST_PULSE_RATIO = 1.75
+_SETTLING_S = 2.0
 _UNREST_RATIO, _WIDEST_BAND_RATIO = 3.0, 1.8
 # Shallow breathing that lasts this long is the new normal.
 _LONGEST_SHALLOW_S = 120.0
@@ -100,14 +101,20 @@ class EventWatch:
         self._drop_spells()
 
     def hear_faint_breathing(self, phase_is_clean: bool) -> bool:
-        """A rhythm was found within the pause. If it is deep enough, this was no pause."""
+        """A rhythm was found within the pause. Returns whether it has been breathing all along."""
         depth_mm = self._depth_before(0)
         faint = depth_mm >= max(_FAINT_MM, _FAINT_SHARE * (self.depth_mm or 0))
         if phase_is_clean and not faint and depth_mm < _PLAIN_MM:
             return False
         self._faint_mm = depth_mm
-        self._pause.start_s = None
-        return True
+        start_s, self._pause.start_s = self._pause.start_s, None
+        if start_s is None or not phase_is_clean or depth_mm < _UNREST_RATIO * self._unrest_mm:
+            return True
+        # The pause began far stiller than this, so it was one, and small breaths have ended it.
+        since = self.trace[-round((self._end_s - start_s - _SETTLING_S) * self._rate_hz) :]
+        moving = len(since) - samples_within(since, depth_mm / 2)
+        self._ending = Spell("pause", start_s, self._end_s - moving / self._rate_hz)
+        return False
 
     def interrupt(self, end_s: float) -> list[Spell]:
         """End what is under way, because the chest moved or can no longer be seen."""

@@ -16,7 +16,7 @@ class Lull:
 
         Returns the start and the end of one that has just ended.
         """
-        within_s = _samples_within(trace[::-1], band) / rate_hz
+        within_s = samples_within(trace[::-1], band) / rate_hz
         if within_s >= span_s:
             if self.start_s is None:
                 self.start_s = end_s - within_s
@@ -25,10 +25,10 @@ class Lull:
             return None
         start_s, self.start_s = self.start_s, None
         recent = trace[-round(span_s * rate_hz) :]
-        return start_s, end_s - (len(recent) - _samples_within(recent, band)) / rate_hz
+        return start_s, end_s - (len(recent) - samples_within(recent, band)) / rate_hz
 
 
-def _samples_within(trace: Floats, band: float) -> int:
+def samples_within(trace: Floats, band: float) -> int:
     excursion = np.maximum.accumulate(trace) - np.minimum.accumulate(trace)
     return int(excursion.searchsorted(band))
 

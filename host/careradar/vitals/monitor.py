@@ -27,7 +27,9 @@ _WAVEFORM_SAMPLES = 10
 # Circles, weights and angles are learnt this often, once the chest has been still for a while.
 _REFIT_EVERY_S = 6.0
 _SURVEY_EVERY_S = 12.0
-_SURE_OF_FAINT_BREATHING = 0.9
+# A faint rhythm is believed sooner at the rate at which the person was breathing.
+_SURE_OF_FAINT_BREATHING, _SURE_OF_SAME_BREATHING = 0.9, 0.6
+_SAME_RATE_SHARE = 0.1
 # By then a pause holds enough of its own to find a pulse in, and must not borrow an older one.
 _OWN_PULSE_S = 9.0
 
@@ -179,7 +181,9 @@ class ChestMonitor:
             return True
         heart = self.readings.heart
         is_slow_pulse = heart is not None and abs(heart.per_min - breathing.per_min) < 3
-        sure = breathing.confidence >= _SURE_OF_FAINT_BREATHING and not is_slow_pulse
+        goes_on = abs(breathing.per_min * self.readings.period_s / 60 - 1) < _SAME_RATE_SHARE
+        needed = _SURE_OF_SAME_BREATHING if goes_on else _SURE_OF_FAINT_BREATHING
+        sure = breathing.confidence >= needed and not is_slow_pulse
         return sure and self.events.hear_faint_breathing(self.window.phase_is_clean)
 
     def _believed(self, spells: list[Spell]) -> list[Spell]:

@@ -9,6 +9,8 @@ _INERT_S = 5.0
 # An echo this far under that of the breathing chest, and pure noise, is an empty place.
 _INERT_SHARE = 0.25
 _LEAST_PATH_S = 5.0
+# Later, the window holds too little of the path to say that a point is not on it.
+_FRESH_QUIET_S = 11.0
 
 
 class Place:
@@ -47,7 +49,7 @@ class Place:
     def has_vanished(self, window: ChestWindow, quiet_since_s: float) -> bool:
         """The echo went out like a light, which no chest does by ceasing to breathe."""
         quiet_s = window.end_s - quiet_since_s
-        if window.iq is None or window.duration_s - quiet_s < _LEAST_PATH_S:
+        if window.iq is None or quiet_s > min(_FRESH_QUIET_S, window.duration_s - _LEAST_PATH_S):
             return False
         breathing = window.iq[: -round((quiet_s + 0.5) * window.rate_hz)]
         recent = window.iq[-round(_INERT_S * window.rate_hz) :]

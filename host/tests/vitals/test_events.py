@@ -35,6 +35,12 @@ def test_shallow_breathing_is_an_event_and_no_alarm(chest, run_table, share):
     assert not outcome.of("alarm")
 
 
+def test_a_pause_that_ends_in_small_breaths_stays_a_pause(chest, run_table):
+    outcome = run_table(*chest(105, depth_mm=6, depth={(40, 200): 0.16, (39, 65): 0}))
+    assert spans(outcome, "pause") == [pytest.approx((39, 65), abs=3.5)]
+    assert outcome.rates("breathing_per_min", 95)
+
+
 def test_lasting_shallow_breathing_becomes_the_baseline(chest, run_table):
     outcome = run_table(*chest(240, depth_mm=6, depth={(40, 200): 0.4, (201.6, 250): 0.0}))
     assert len(spans(outcome, "shallow")) == 1
