@@ -15,13 +15,13 @@ class VitalsSettings(Section):
     """The method that finds the breathing rate."""
     heart_estimator: str = "fused"
     """The method that finds the heart rate."""
-    min_confidence: float = Field(0.5, ge=0, le=1)
+    min_confidence: float = Field(default=0.5, ge=0, le=1)
     """A rate is given only when its chance of being right is at least this."""
-    min_event_s: float = Field(10.0, ge=8, le=30)
+    min_event_s: float = Field(default=10.0, ge=8, le=30)
     """The shortest pause or shallow spell that counts as a breathing event."""
-    pause_share: float = Field(0.2, gt=0, lt=1)
+    pause_share: float = Field(default=0.2, gt=0, lt=1)
     """Chest movement under this share of its usual depth is a pause."""
-    shallow_share: float = Field(0.6, gt=0, lt=1)
+    shallow_share: float = Field(default=0.6, gt=0, lt=1)
     """Chest movement under this share of its usual depth is shallow breathing."""
 
     @field_validator("breathing_estimator", "heart_estimator")

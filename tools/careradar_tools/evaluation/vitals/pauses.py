@@ -119,7 +119,7 @@ def own_pauses(data: Path, quick: bool) -> list[Cell]:
         delays_s = np.subtract.outer(later_s, earlier_s)
         return (delays_s >= _DIP_DELAY_S[0]) & (delays_s <= _DIP_DELAY_S[1])
 
-    every_s = np.concatenate([np.arange(start_s, start_s + span_s) for start_s in starts_s])
+    every_s = np.concatenate([np.arange(float(start_s), start_s + span_s) for start_s in starts_s])
     return [
         len(starts_s) * span_s / 60,
         len(ends_s),

@@ -38,7 +38,7 @@ def examples(count: int, seed: int = 0) -> tuple[Floats, Floats]:
     answers = np.zeros((count, len(RATES_BPM) + 1), dtype=np.float32)
     with progress() as bars:
         for index in bars.track(range(count), description="Making up chests"):
-            chest = random_chest(random, min(WINDOW_S, random.integers(8, 2 * int(WINDOW_S))))
+            chest = random_chest(random, min(WINDOW_S, int(random.integers(8, 2 * int(WINDOW_S)))))
             found = cues(chest.displacement_mm, chest.rate_hz, chest.breathing_per_min).T
             if index == 0:
                 inputs = np.empty((count, *found.shape), dtype=np.float16)
