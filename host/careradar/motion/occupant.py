@@ -6,23 +6,23 @@ from typing import Generic, TypeVar
 from careradar.motion.body import Body
 from careradar.motion.floor import Floor
 from careradar.motion.geometry import chest_in_room, zone_at
+from careradar.motion.posture import posture_of
 from careradar.motion.settings import Mount, Room
 from careradar.occupants import Chest, Person
 
 Value = TypeVar("Value")
 
 _SETTLE_S = 1.0
-_NAMED_CHANCE = 0.4
-# People lie down less often than the network was taught, except in bed.
-_LYING_ODDS = {None: 0.42, "bed": 2.0, "chair": 0.1}
+_STANDING_CHANCE, _LYING_IN_BED_CHANCE = 0.4, 0.5
 # The chance of being on the floor that it takes: after only stirring, after coming down, after
 # coming down very low or outside the marked beds, and to be kept there.
 _STIRRING_CHANCE, _DESCENT_CHANCE, _SUSPICIOUS_CHANCE, _STAYING_CHANCE = 0.9, 0.35, 0.2, 0.18
 _LYING_CHANCE = 0.65
 _LOW_M = 0.5
+_HIGHEST_LYING_M = 0.85
 _ON_FLOOR_M, _STILL_ON_FLOOR_M = 0.42, 0.6
 _CLEAR_OF_FLOOR_M = 0.8
-_CONCEIVABLE_CHANCE = 0.03
+_CONCEIVABLE_CHANCE, _BEYOND_DOUBT_CHANCE = 0.03, 0.5
 _ON_THEIR_FEET = ("walking", "standing", "moving_in_place")
 _LATELY_S = 10.0
 _LONGEST_RESTART_S = 60.0
@@ -104,7 +104,7 @@ class Occupant:
         is_down = bool(body and body.fall) or (could_be_down and self._lies_on_floor(room))
         if is_down != self.is_down:
             self.on_floor_since_s = now_s if is_down else None
-        activity = self._likeliest_activity()
+        activity = self._likeliest_activity(now_s, floor)
         is_plain = activity == "walking" or is_down or now_s == self.arrived_s
         self.activity = self._activity.follow(activity, now_s, at_once=is_plain)
 
@@ -133,7 +133,7 @@ class Occupant:
         chance = body.verdict.postures["on_floor"] if body else 0.0
         unaccounted = body is None or body.moved_s < self._unaccounted_s
         if (height_m := self._chest_height_m) is not None:
-            if height_m > _CLEAR_OF_FLOOR_M:
+            if height_m > _CLEAR_OF_FLOOR_M and chance < _BEYOND_DOUBT_CHANCE:
                 return False
             is_low = height_m < (_STILL_ON_FLOOR_M if self.is_down else _ON_FLOOR_M)
             if is_low and (unaccounted or chance > _CONCEIVABLE_CHANCE):
@@ -146,7 +146,7 @@ class Occupant:
             return chance > _STAYING_CHANCE
         return chance > _chance_needed(body, room) and body.seems_down()
 
-    def _likeliest_activity(self) -> str:
+    def _likeliest_activity(self, now_s: float, floor: Floor) -> str:
         body = self.body
         if self.is_down:
             return "lying"
@@ -154,12 +154,18 @@ class Occupant:
             return "lying" if self.zone == "bed" else "other"
         if body.bouts.under_way:
             return "walking"
-        chances = dict(body.verdict.postures)
-        chances["lying"] += chances.pop("on_floor")
-        chances["lying"] *= _LYING_ODDS.get(self.zone, _LYING_ODDS[None])
-        chances["moving_in_place"] += chances.pop("walking")
-        likeliest = max(chances, key=chances.__getitem__)
-        return likeliest if chances[likeliest] > _NAMED_CHANCE * sum(chances.values()) else "other"
+        posture = posture_of(body.track.sightings, floor.plane, at_rest=not body.is_moving(now_s))
+        if posture in ("lying", "on_floor"):
+            return "sitting" if self.zone == "chair" else "lying"
+        if posture == "sitting":
+            # Heights alone overlap here, so the network's memory of the way down decides.
+            if body.verdict.postures["standing"] > _STANDING_CHANCE:
+                return "standing"
+            could_lie = self.zone is None and body.height_m < _HIGHEST_LYING_M
+            needed = _LYING_IN_BED_CHANCE if self.zone == "bed" else _LYING_CHANCE
+            if (could_lie or self.zone == "bed") and body.lying_chance > needed:
+                return "lying"
+        return "moving_in_place" if posture == "walking" else posture
 
 
 def _chance_needed(body: Body, room: Room) -> float:

@@ -187,7 +187,8 @@ def test_walk_and_fall_are_found_without_doppler_or_snr(scene, watch):
 def test_activity_follows_what_someone_does(scene, watch):
     actor = scene.add_person((0, 5)).walk([(0, 2.5)]).jump().jump().jump()
     actor.sit().wait(6).lie_down().wait(6)
-    seen = iter(record.activity for record in watch(scene).of("activity"))
+    room = Room(zones=(Zone(kind="bed", x_m=(-0.8, 0.8), y_m=(2.6, 4)),))
+    seen = iter(record.activity for record in watch(scene, room=room).of("activity"))
 
     assert all(name in seen for name in ("walking", "moving_in_place", "sitting", "lying"))
 

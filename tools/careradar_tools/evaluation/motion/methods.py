@@ -71,8 +71,8 @@ def activity_table(evidence: RealEvidence) -> Table:
         "real radar",
         "The share of ticks, or of clips at their last tick, whose likeliest posture is the "
         "recording's one label. Turns and pauses count against it. No person or set here was "
-        "trained on. A constant guess would score 22 %. The unit itself takes `walking` from the "
-        "track's progress, and the rest from the network.",
+        "trained on. A constant guess would score 22 %. The unit therefore names activity by the "
+        "rules, and asks the network who is on the floor.",
         ("recordings", "truth", "network %", "rules %"),
         [*rows, ["mean", "", *overall]],
     )
