@@ -1,5 +1,6 @@
 """A recording, played again and again in place of a board."""
 
+import dataclasses
 import itertools
 import time
 from collections.abc import Iterator
@@ -25,13 +26,13 @@ class LoopedSource:
                 for frame in analysis.frames:
                     if self.t_s >= self._duration_s:
                         return
-                    self.t_s = frame.t_s = start_s + frame.t_s + 1 / frame.sensor.frame_rate_hz
+                    self.t_s = start_s + frame.t_s + 1 / frame.sensor.frame_rate_hz
                     for gate in frame.gates or ():
                         # A gate's id is never used again.
                         gate.id += 1000 * lap
                     if self._frame_wait_s:
                         time.sleep(self._frame_wait_s)
-                    yield frame
+                    yield dataclasses.replace(frame, t_s=self.t_s)
 
     def status(self) -> dict[str, Any]:
         return {}

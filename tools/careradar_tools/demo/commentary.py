@@ -62,6 +62,8 @@ class Commentary:
                 return self._describe_vitals(record)
             case "alarm":
                 self._alarms[record["id"]] = record["kind"]
+                if record["change"] == "updated" and record["active"] is False:
+                    return f"ALARM {record['kind']}: its cause has ended; it stays until reset"
                 if record["change"] == "updated" and (rates := _rates(record)):
                     return f"ALARM {record['kind']} now carries {rates}"
         return self._findings.describe(record)
