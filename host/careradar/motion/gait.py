@@ -85,8 +85,9 @@ def measure_gait(bout: Sequence[Sighting], sensor_height_m: float, least_m: floa
     if not _WALKING_MPS[0] <= speed_mps <= _WALKING_MPS[1]:
         return None
 
+    # Evening out jitter can put the first frame a moment before the recording began.
     whole = (
-        float(path.t_s[0]),
+        max(float(path.t_s[0]), 0.0),
         float(path.t_s[-1] - path.t_s[0]),
         distance_m,
         speed_mps,
