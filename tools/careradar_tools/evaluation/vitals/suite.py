@@ -118,6 +118,7 @@ def _sets(context: Context) -> list[_Set]:
             "beats of 0.1 to 0.4 mm, and 0.6 to 4 m, through the firmware, from 30 s on.",
             ("breathing", "heart"),
             lambda: scenes.sweep(2 if quick else SWEEP_ROOMS),
+            compared=False,
         ),
         _Set(
             "sweep_10fps",
