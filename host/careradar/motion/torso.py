@@ -68,7 +68,7 @@ def torso_of(bout: Sequence[Sighting], sensor_height_m: float) -> Torso:
     clouds = [one.cloud for one in bout]
     t_s, frame = np.unique(np.concatenate([one.t_s for one in clouds]), return_inverse=True)
     weight = np.concatenate([one.weights for one in bout])
-    total = np.bincount(frame, weight)
+    total = np.bincount(frame, weight).astype(float)
     seen = total > _LEAST_WEIGHT
     t_s, total = _without_jitter(t_s)[seen], total[seen]
 
