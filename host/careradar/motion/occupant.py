@@ -68,8 +68,11 @@ class Occupant:
 
     def note_interruption(self, from_s: float, to_s: float) -> None:
         """Someone on their feet may have fallen while the unit was blind."""
-        was_about = self.body is not None and from_s - self.body.moved_s < _LATELY_S
-        if was_about and self.activity in _ON_THEIR_FEET and to_s - from_s < _LONGEST_RESTART_S:
+        body = self.body
+        if body is None or from_s - body.moved_s > _LATELY_S or to_s - from_s > _LONGEST_RESTART_S:
+            return
+        chance = sum(body.verdict.postures[name] for name in _ON_THEIR_FEET)
+        if self.activity in _ON_THEIR_FEET or chance > _STANDING_CHANCE:
             self._unaccounted_s = to_s
 
     def distance_m(self, range_m: float | None, place: complex | None) -> float:
