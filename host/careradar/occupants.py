@@ -50,3 +50,16 @@ class Person:
     """When that fall was suspected."""
     on_floor_since_s: float | None = None
     """Since when they have lain on the floor, whether or not a fall was seen."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Distractions:
+    """Gates that the motion stage can see are moved by no person."""
+
+    fan_gates: frozenset[int] = frozenset()
+    """A sweeping head is as regular as breathing, and its blades alias into a pulse."""
+    moving_pet_gates: frozenset[int] = frozenset()
+    """The place that a pet leaves would otherwise look like a breathing pause."""
+
+
+NO_DISTRACTIONS = Distractions()

@@ -44,7 +44,7 @@ class Pipeline:
 
         # Vitals sees the people of the previous frame, which breaks the circle between the two.
         return [
-            *self.vitals.process(frame, self.motion.people),
+            *self.vitals.process(frame, self.motion.people, self.motion.distractions),
             *self.motion.process(frame, self.vitals.chests),
             *self.alarms.process(frame, self.motion.people, self.vitals.chests),
         ]

@@ -26,7 +26,7 @@ _FAINT = 0.15
 
 
 def weigh_evidence(tracks: Sequence[Track], seen: dict[Track, Sighting], step_s: float) -> None:
-    bodies = [track for track in seen if not _whirs(track)]
+    bodies = [track for track in seen if not whirs(track)]
     has_someone = any(track.confirmed for track in tracks)
     for track in tracks:
         sighting = seen.get(track)
@@ -56,7 +56,7 @@ def is_stray(track: Track, seen: dict[Track, Sighting], t_s: float) -> bool:
     return any(sighting.weight < _FAINT * other.weight for other in seen.values())
 
 
-def _whirs(track: Track) -> bool:
+def whirs(track: Track) -> bool:
     """A fan's blades go fast in both directions and get nowhere. No body can keep that up."""
     if (track.sightings[-1].doppler_rms_mps or 0.0) < _WHIR_MPS:
         return False

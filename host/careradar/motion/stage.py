@@ -8,6 +8,7 @@ from careradar.frames import Frame
 from careradar.motion.body import Body
 from careradar.motion.census import Census
 from careradar.motion.cloud import TICK_S, CloudMaker
+from careradar.motion.distractions import DistractionWatch
 from careradar.motion.floor import Floor
 from careradar.motion.gait import measure_gait
 from careradar.motion.geometry import zone_at
@@ -17,7 +18,7 @@ from careradar.motion.records import Activity, Fall, Presence, Walk
 from careradar.motion.settings import MotionSettings, Mount, Room
 from careradar.motion.sighting import Sighting
 from careradar.motion.tracker import Tracker
-from careradar.occupants import Chest, Person
+from careradar.occupants import NO_DISTRACTIONS, Chest, Person
 from careradar.records import Record
 
 _LONGEST_STEP_S = 0.6
@@ -36,11 +37,13 @@ class MotionStage:
         make_judge: JudgeMaker = NetworkJudge,
     ) -> None:
         self.people: Sequence[Person] = ()
+        self.distractions = NO_DISTRACTIONS
         self._settings = settings
         self._mount = mount
         self._room = room
         self._floor = Floor(mount)
         self._clouds = CloudMaker(mount, room)
+        self._distraction_watch = DistractionWatch(mount)
         self._tracker = Tracker()
         self._census = Census(
             settings, self._tracker, lambda track: Body(track, self._floor, make_judge)
@@ -68,6 +71,7 @@ class MotionStage:
             self._floor.reset(mount)
         self._room, self._mount = room, mount
         self._clouds = CloudMaker(mount, room)
+        self._distraction_watch = DistractionWatch(mount)
 
     def process(self, frame: Frame, chests: Sequence[Chest]) -> list[Record]:
         now_s = frame.t_s
@@ -130,6 +134,10 @@ class MotionStage:
             for occupant in census.occupants
             if self._is_person(occupant, now_s)
         ]
+        if self._has_chests:
+            self.distractions = self._distraction_watch.update(
+                self._tracker.tracks, census.occupants, self._chests, now_s
+            )
         self._report_changes(now_s)
 
     def _watch(self, occupant: Occupant, body: Body, now_s: float, ended: bool) -> None:

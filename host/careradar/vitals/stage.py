@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from careradar.frames import Frame, Sensor
-from careradar.occupants import Chest, Person
+from careradar.occupants import NO_DISTRACTIONS, Chest, Distractions, Person
 from careradar.records import Record
 from careradar.vitals.echoes import EchoWatch
 from careradar.vitals.events import Spell
@@ -32,13 +32,16 @@ class VitalsStage:
         self._echo_ids: set[int] = set()
         self._person_ids: dict[int, int] = {}
         self._people: Sequence[Person] = ()
+        self._distractions = NO_DISTRACTIONS
         self._sensor: Sensor | None = None
         self._latest_seen: Frame | None = None
         self._tick_s: float | None = None
         self._counts: Counter[str] = Counter()
 
-    def process(self, frame: Frame, people: Sequence[Person]) -> list[Record]:
-        self._people = people
+    def process(
+        self, frame: Frame, people: Sequence[Person], distractions: Distractions = NO_DISTRACTIONS
+    ) -> list[Record]:
+        self._people, self._distractions = people, distractions
         self._sensor = frame.sensor
         records: list[Record] = []
         if self._tick_s is None:
@@ -96,7 +99,11 @@ class VitalsStage:
         open_ids = {gate.id for gate in self._latest_seen.gates or ()} if self._latest_seen else ()
         for gate_id, monitor in list(self._monitors.items()):
             if gate_id in open_ids:
-                records += self._events(t_s, gate_id, self._advance(t_s, gate_id, final))
+                spells = self._advance(t_s, gate_id, final)
+                if gate_id in self._distractions.fan_gates:
+                    monitor.disown()
+                else:
+                    records += self._events(t_s, gate_id, spells)
             else:
                 records += self._events(t_s, gate_id, monitor.close())
                 del self._monitors[gate_id]
@@ -133,7 +140,7 @@ class VitalsStage:
             )
             if person.moving and (near or person.gate_id == chest.gate_id):
                 return True
-        return False
+        return chest.gate_id in self._distractions.moving_pet_gates
 
     def _events(self, t_s: float, gate_id: int, spells: list[Spell]) -> list[Record]:
         if gate_id in self._echo_ids:
