@@ -7,7 +7,7 @@ import time
 import pytest
 
 from careradar.frames import NO_POINTS, Fault, Frame, Sensor
-from careradar.occupants import Person
+from careradar.occupants import NO_DISTRACTIONS, Person
 from careradar.service.unit import Unit
 from careradar.settings import validate_settings
 
@@ -16,6 +16,8 @@ SENSOR = Sensor(frame_rate_hz=5)
 
 class Script:
     """Serves as the source and as both stages."""
+
+    distractions = NO_DISTRACTIONS
 
     def __init__(self):
         self.people = self.chests = ()
@@ -50,7 +52,7 @@ class Script:
     def close(self):
         self._frames.put(None)
 
-    def process(self, _frame, _others):
+    def process(self, _frame, *_others):
         error, self.error = self.error, None
         if error:
             raise error

@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from careradar.frames import NO_POINTS, Fault, Frame, Sensor
-from careradar.occupants import Chest, Person
+from careradar.occupants import NO_DISTRACTIONS, Chest, Person
 from careradar.outputs.web.settings import PASSWORD_VARIABLE
 from careradar.service.unit import Unit
 from careradar.settings import validate_settings
@@ -28,6 +28,8 @@ expect.set_options(timeout=60_000)
 
 class Bedroom:
     """A source in real time that also stands in for the vitals and motion stages."""
+
+    distractions = NO_DISTRACTIONS
 
     def __init__(self):
         self.people = [SLEEPER]
@@ -52,7 +54,7 @@ class Bedroom:
                 seen = {"fault": fault} if self.is_blind else {"points": NO_POINTS, "gates": ()}
                 yield Frame(self._now_s, SENSOR, **seen)
 
-    def process(self, frame, _others):
+    def process(self, frame, *_others):
         if not any(person.gate_id for person in self.people):
             self.chests = []
             return []
