@@ -26,6 +26,7 @@ _CONCEIVABLE_CHANCE, _BEYOND_DOUBT_CHANCE = 0.03, 0.5
 _ON_THEIR_FEET = ("walking", "standing", "moving_in_place")
 _LATELY_S = 10.0
 _LONGEST_RESTART_S = 60.0
+_LONG_REST_S, _SECOND_LOOK_S = 60.0, 45.0
 # Angle is measured less well than range, and a lying body is long.
 _ACROSS_TRUST = 0.5
 
@@ -48,6 +49,8 @@ class Occupant:
         self._height_m: float | None = None
         self._chest_height_m: float | None = None
         self._unaccounted_s = -math.inf
+        self._chest_range_m: float | None = None
+        self._chest_there_since_s = now_s
         self._activity = _Settled(self.activity)
         self._zone: _Settled[str | None] = _Settled(None)
 
@@ -87,6 +90,9 @@ class Occupant:
         if self.chest and self.chest.alive:
             self.alive_s = now_s
             chest_place, chest_height_m = chest_in_room(self.chest, mount)
+        chest_range_m = self.chest.range_m if self.chest and self.chest.alive else None
+        if chest_range_m != self._chest_range_m:
+            self._chest_range_m, self._chest_there_since_s = chest_range_m, now_s
         if chest_place is not None and chest_height_m is not None and floor.is_stated:
             self._chest_height_m = floor.plane.above(chest_height_m, chest_place)
 
@@ -104,7 +110,7 @@ class Occupant:
         self.at_door = zone == "door"
 
         could_be_down = floor.is_stated and zone != "bed"
-        is_down = bool(body and body.fall) or (could_be_down and self._lies_on_floor(room))
+        is_down = bool(body and body.fall) or (could_be_down and self._lies_on_floor(room, now_s))
         if is_down != self.is_down:
             self.on_floor_since_s = now_s if is_down else None
         activity = self._likeliest_activity(now_s, floor)
@@ -128,7 +134,7 @@ class Occupant:
             on_floor_since_s=self.on_floor_since_s,
         )
 
-    def _lies_on_floor(self, room: Room) -> bool:
+    def _lies_on_floor(self, room: Room, now_s: float) -> bool:
         """Points say how a body came to rest. A chest's elevation, if known, checks that."""
         body = self.body
         if body and body.bouts.under_way:
@@ -145,9 +151,22 @@ class Occupant:
             return True
         if body is None:
             return False
+        if self._has_stayed_put(body, now_s):
+            # Stray points can sway the verdict, but nobody reaches the floor without moving.
+            has_moved = self.is_down or now_s - body.moved_s < _SECOND_LOOK_S
+            return has_moved and chance > _STIRRING_CHANCE and body.seems_down()
         if self.is_down:
             return chance > _STAYING_CHANCE
         return chance > _chance_needed(body, room) and body.seems_down()
+
+    def _has_stayed_put(self, body: Body, now_s: float) -> bool:
+        """Whether they breathe in the very range bin that they rested in before they moved."""
+        chest, down_since_s = self.chest, self.on_floor_since_s
+        if chest is None or not (chest.breathing_now or chest.pause_start_s is not None):
+            return False
+        if down_since_s is not None and now_s - down_since_s > _SECOND_LOOK_S:
+            return False
+        return self._chest_there_since_s < body.moved_s - _LONG_REST_S
 
     def _likeliest_activity(self, now_s: float, floor: Floor) -> str:
         body = self.body

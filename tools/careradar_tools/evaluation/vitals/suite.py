@@ -257,7 +257,8 @@ def _event_tables(context: Context) -> Iterator[Table]:
             "Normal sleep",
             "simulation",
             "Eight sleepers for an hour each, who turn over and fidget every quarter of an hour, "
-            "through the firmware and the whole pipeline. Any alarm or event is false.",
+            "through the firmware and the whole pipeline. Any alarm or event is false. The rule "
+            "that tells stirring from lying on the floor was set with these nights in view.",
             ["hours", "alarms", "pauses", "shallow", "breathing given, %", "heart given, %"],
             [pauses.quiet_nights(*((1, 60) if quick else (8, 3600)))],
         )
