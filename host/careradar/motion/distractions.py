@@ -32,9 +32,13 @@ class DistractionWatch:
         self._fans = {
             track: seen for track, seen in self._fans.items() if now_s - seen.t_s < _FAN_MEMORY_S
         }
-        owners = {one.chest.gate_id: one for one in occupants if one.chest and one.body}
+        owners = {
+            one.chest.gate_id: one
+            for one in occupants
+            if one.chest and (one.body or one.is_breathing)
+        }
         return Distractions(
-            # Someone who was seen to come here keeps their chest, fan or no fan.
+            # Someone who was seen to come here, or was here before the fan, keeps their chest.
             fan_gates=frozenset(
                 chest.gate_id
                 for chest in chests

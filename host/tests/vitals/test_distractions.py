@@ -2,7 +2,8 @@
 
 import pytest
 
-from careradar_tools.simulator import Fan, stories
+from careradar.pipeline import Pipeline
+from careradar_tools.simulator import Fan, simulated_frames, stories
 
 
 def test_a_fan_whose_blades_alias_into_a_pulse_is_nobody(run_room):
@@ -30,3 +31,18 @@ def test_a_sleeper_is_found_in_a_room_with_a_fan(run_room, fan_at):
     scene.add_person((0.9, 2.6), posture="lying")
 
     assert not run_room(scene).gave_no_rates()
+
+
+def test_a_fan_switched_on_beside_a_sleeper_does_not_empty_the_room():
+    scene = stories.bedroom(1, duration_s=45)
+    scene.add_person((0.9, 2.6), posture="lying", heading_deg=90)
+    with_fan = stories.bedroom(1, duration_s=45).add(Fan((0.9, 2.8, 1.0)))
+    pipeline = Pipeline(scene.settings())
+
+    for frame, fan_frame in zip(simulated_frames(scene), simulated_frames(with_fan), strict=True):
+        if frame.t_s > 25:
+            frame.points = fan_frame.points
+        pipeline.process(frame)
+
+    assert [person.gate_id is not None for person in pipeline.motion.people] == [True]
+    assert any(chest.alive for chest in pipeline.vitals.chests)
