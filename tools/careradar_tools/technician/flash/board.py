@@ -67,7 +67,7 @@ def flash_board(port: str, choices: Choices, report: Report) -> Flashed:
         raise StepError(
             f"{explain(error)} It still starts its old firmware or the new one, if it had any: "
             "plug it in again and repeat this command."
-        ) from None
+        ) from error
 
     report("Checking", 0)
     with Probe(same_board) as probe:
